@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: MIT
+#include "arena.h"
+
+static size_t gap_from(const struct ws_arena *arena, const uint8_t *start) {
+    const uint8_t *end = arena->end;
+    for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
+        const struct ws_tenant *tenant = &arena->tenants[i];
+        if (tenant->strip && tenant->start >= start && tenant->start < end) {
+            end = tenant->start;
+        }
+    }
+    return (size_t)(end - start);
+}
+
+uint8_t *ws_arena_largest_gap(const struct ws_arena *arena, size_t *bytes) {
+    uint8_t *largest = arena->start;
+    *bytes = gap_from(arena, largest);
+    for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
+        const struct ws_tenant *tenant = &arena->tenants[i];
+        if (tenant->strip && gap_from(arena, tenant->start + tenant->bytes) > *bytes) {
+            largest = tenant->start + tenant->bytes;
+            *bytes = gap_from(arena, largest);
+        }
+    }
+    return largest;
+}
+
+void ws_arena_lend_spare(struct ws_arena *arena) {
+    size_t spare;
+    uint8_t *next = ws_arena_largest_gap(arena, &spare);
+    for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
+        struct ws_strip *strip = arena->tenants[i].strip;
+        if (!strip || strip->ring.dithered) { // a dithered strip owns both of its buffers
+            continue;
+        }
+        size_t bytes = ws_strip_buffer_memory(strip->frame_bytes);
+        strip->buffers[1] = NULL;
+        if (bytes <= spare) {
+            strip->buffers[1] = next;
+            next += bytes;
+            spare -= bytes;
+        }
+    }
+}

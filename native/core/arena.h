@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: MIT
+// Shares the memory that a bridge was given among its strips.
+#pragma once
+
+#include "strip.h"
+
+enum { WS_MAX_STRIPS = 8 };
+
+struct ws_tenant {
+    struct ws_strip *strip; // NULL if the place is free
+    uint8_t *start;
+    size_t bytes;
+};
+
+struct ws_arena {
+    uint8_t *start, *end;
+    struct ws_tenant tenants[WS_MAX_STRIPS];
+};
+
+// The start of the largest stretch that no strip needs, and its size. Second frame buffers count
+// as free: they are on loan.
+uint8_t *ws_arena_largest_gap(const struct ws_arena *arena, size_t *bytes);
+
+// Takes every loan back, then lends what is spare as second frame buffers. No strip may be busy.
+void ws_arena_lend_spare(struct ws_arena *arena);

@@ -1,0 +1,348 @@
+// SPDX-License-Identifier: MIT
+#include "commands.h"
+
+enum {
+    HELLO_NONCE_BYTES = 4,
+    OPEN_FIXED_BYTES = 14,
+    // The argument of WS_PIXELS.
+    PIXELS_STRIP = 0x1F,
+    PIXELS_REPEAT = 0x20,
+    PIXELS_HOLD = 0x40,
+    PIXELS_FIRST = 0x80,
+};
+
+enum line_action { LINE_OPEN, LINE_SET, LINE_CLOSE };
+enum sync_step { SYNC_ARM, SYNC_FIRE, SYNC_END };
+
+static unsigned read_u16(const uint8_t *bytes) {
+    return bytes[0] | (unsigned)bytes[1] << 8;
+}
+
+// Results are at most 60 bytes, so they fit.
+static void put(struct ws_text *reply, uint32_t value, unsigned bytes) {
+    for (; bytes; bytes--, value >>= 8) {
+        reply->characters[reply->length++] = (char)value;
+    }
+}
+
+static enum ws_status malformed(struct ws_text *reply) {
+    return ws_refuse(reply, WS_BAD_REQUEST, "malformed command");
+}
+
+static void stop_listening(struct ws_device *device) {
+    if (device->listening) {
+        device->identity->listen_for_sync(device->sync_pin, false);
+        device->listening = false;
+    }
+}
+
+static enum ws_status hello(struct ws_device *device, const struct ws_command *command,
+                            struct ws_text *reply) {
+    const struct ws_identity *identity = device->identity;
+    if (command->length < HELLO_NONCE_BYTES) {
+        return malformed(reply);
+    }
+    device->leftovers = true;
+    for (unsigned i = 0; i < HELLO_NONCE_BYTES; i++) {
+        put(reply, command->payload[i], 1);
+    }
+    put(reply, WS_PROTOCOL_VERSION, 1);
+    put(reply, identity->cpu_hz, 4);
+    put(reply, identity->clock_source, 1);
+    put(reply, identity->window, 2);
+    put(reply, WS_MAX_PAYLOAD, 2);
+    put(reply, WS_MAX_STRIPS, 1);
+    put(reply, identity->listen_for_sync ? identity->sync_pin : 0xFF, 1);
+    for (unsigned port = 0; port < WS_PORTS; port++) {
+        put(reply, identity->pins[port], 2);
+    }
+    ws_text_add(reply, identity->board);
+    return WS_OK;
+}
+
+static bool has_pin(const struct ws_device *device, ws_pin pin) {
+    return pin / 16 < WS_PORTS && (device->identity->pins[pin / 16] >> pin % 16 & 1);
+}
+
+static enum ws_status routes(const struct ws_device *device, ws_pin pin, struct ws_text *reply) {
+    struct ws_route route;
+    for (unsigned i = 0; has_pin(device, pin) && i < WS_MAX_ROUTES; i++) {
+        if (!ws_port_route(pin, i, &route)) {
+            break;
+        }
+        put(reply, route.engine | (route.free ? 0x80u : 0u), 1);
+        put(reply, route.clock_hz, 4);
+    }
+    return WS_OK;
+}
+
+static bool any_busy(const struct ws_device *device) {
+    for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
+        const struct ws_strip *strip = device->arena.tenants[i].strip;
+        if (strip && ws_strip_busy(strip)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool parse_request(const struct ws_device *device, const struct ws_command *command,
+                          struct ws_request *request) {
+    const uint8_t *payload = command->payload;
+    if (command->length <= OPEN_FIXED_BYTES || command->length > OPEN_FIXED_BYTES + WS_MAX_LANES) {
+        return false;
+    }
+    *request = (struct ws_request){
+        .route = payload[0],
+        .dither = payload[1],
+        .lane_bytes = (uint16_t)read_u16(payload + 2),
+        .divider = (uint16_t)read_u16(payload + 4),
+        .ticks = {(uint16_t)read_u16(payload + 6), (uint16_t)read_u16(payload + 8),
+                  (uint16_t)read_u16(payload + 10)},
+        .reset_us = (uint16_t)read_u16(payload + 12),
+        .lanes = (uint8_t)(command->length - OPEN_FIXED_BYTES),
+    };
+    for (unsigned lane = 0; lane < request->lanes; lane++) {
+        request->pins[lane] = payload[OPEN_FIXED_BYTES + lane];
+        if (!has_pin(device, request->pins[lane])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static enum ws_status open_strip(struct ws_device *device, const struct ws_command *command,
+                                 struct ws_text *reply) {
+    struct ws_request request;
+    if (command->argument >= WS_MAX_STRIPS || device->arena.tenants[command->argument].strip ||
+        !parse_request(device, command, &request)) {
+        return malformed(reply);
+    }
+    size_t needed, available;
+    enum ws_status status = ws_port_check(&request, &needed, reply);
+    if (status != WS_OK) {
+        return status;
+    }
+    uint8_t *memory = ws_arena_largest_gap(&device->arena, &available);
+    if (needed > available) {
+        put(reply, (uint32_t)needed, 4);
+        put(reply, (uint32_t)available, 4);
+        return WS_NO_MEMORY;
+    }
+    if (any_busy(device)) { // that memory may be on loan to them
+        return WS_NOT_YET;
+    }
+    struct ws_strip *strip = ws_port_open(&request, memory);
+    device->arena.tenants[command->argument] = (struct ws_tenant){strip, memory, needed};
+    ws_arena_lend_spare(&device->arena);
+    struct ws_ticks ticks = ws_port_ticks(strip);
+    put(reply, ticks.t0h, 2);
+    put(reply, ticks.t1h, 2);
+    put(reply, ticks.period, 2);
+    return WS_OK;
+}
+
+static enum ws_status pixels(struct ws_device *device, struct ws_strip *strip,
+                             const struct ws_command *command, struct ws_text *reply) {
+    bool hold = command->argument & PIXELS_HOLD;
+    bool repeat = command->argument & PIXELS_REPEAT;
+    if ((hold && (!strip->ring.slots || repeat)) || (repeat && !strip->ring.dithered)) {
+        return malformed(reply);
+    }
+    if (command->argument & PIXELS_FIRST) {
+        device->loading = NULL;
+        device->loading_buffer = ws_strip_free_buffer(strip);
+        if (!device->loading_buffer) {
+            return WS_NOT_YET;
+        }
+        device->loading = strip;
+        device->loaded = 0;
+    }
+    if (device->loading != strip || command->length > strip->frame_bytes - device->loaded) {
+        device->loading = NULL;
+        return malformed(reply);
+    }
+    ws_copy(device->loading_buffer + device->loaded, command->payload, command->length);
+    device->loaded += command->length;
+    if (device->loaded == strip->frame_bytes) {
+        device->loading = NULL;
+        device->held |= (uint8_t)(hold << (command->argument & PIXELS_STRIP));
+        ws_strip_submit(strip, device->loading_buffer,
+                        (hold ? WS_FRAME_HOLD : 0u) | (repeat ? WS_FRAME_REPEAT : 0u));
+    }
+    return WS_OK;
+}
+
+static bool close_strip(struct ws_tenant *tenant) {
+    if (!ws_strip_wind_down(tenant->strip)) {
+        return false;
+    }
+    ws_port_close(tenant->strip);
+    tenant->strip = NULL;
+    return true;
+}
+
+static enum ws_status strip_command(struct ws_device *device, const struct ws_command *command,
+                                    struct ws_text *reply) {
+    unsigned number = command->argument & (command->operation == WS_PIXELS ? PIXELS_STRIP : 0xFF);
+    struct ws_strip *strip = number < WS_MAX_STRIPS ? device->arena.tenants[number].strip : NULL;
+    if (!strip) {
+        return ws_refuse(reply, WS_BAD_REQUEST, "no such strip");
+    }
+    switch (command->operation) {
+    case WS_PIXELS:
+        return pixels(device, strip, command, reply);
+    case WS_CLOSE:
+        return close_strip(&device->arena.tenants[number]) ? WS_OK : WS_NOT_YET;
+    case WS_WAIT:
+        if (ws_strip_busy(strip)) {
+            return WS_NOT_YET;
+        }
+        if (strip->gave_up) {
+            strip->gave_up = false;
+            return WS_GAVE_UP;
+        }
+        return WS_OK;
+    default:
+        put(reply, ws_strip_busy(strip), 1);
+        put(reply, strip->frames, 4);
+        put(reply, strip->late_refills, 4);
+        return WS_OK;
+    }
+}
+
+static enum ws_status line(const struct ws_device *device, const struct ws_command *command,
+                           struct ws_text *reply) {
+    ws_pin pin = command->argument;
+    if (command->length != 2 || !has_pin(device, pin) ||
+        command->payload[1] > WS_LINE_PULLED_DOWN) {
+        return malformed(reply);
+    }
+    enum ws_line_mode mode = (enum ws_line_mode)command->payload[1];
+    switch (command->payload[0]) {
+    case LINE_OPEN:
+        return ws_port_line_open(pin, mode, reply);
+    case LINE_SET:
+        return ws_port_line_set(pin, mode) ? WS_OK : malformed(reply);
+    case LINE_CLOSE:
+        ws_port_line_close(pin);
+        return WS_OK;
+    default:
+        return malformed(reply);
+    }
+}
+
+static enum ws_status sync(struct ws_device *device, const struct ws_command *command,
+                           struct ws_text *reply) {
+    ws_pin pin = command->argument;
+    if (command->length != 1 || !has_pin(device, pin) || !device->identity->listen_for_sync) {
+        return malformed(reply);
+    }
+    if (!ws_strips_ready()) {
+        return WS_NOT_YET;
+    }
+    switch (command->payload[0]) {
+    case SYNC_ARM:
+        stop_listening(device);
+        if (!ws_port_line_set(pin, WS_LINE_PULLED_DOWN)) {
+            return malformed(reply);
+        }
+        device->sync_pin = pin;
+        device->listening = true;
+        device->identity->listen_for_sync(pin, true);
+        return WS_OK;
+    case SYNC_FIRE: // this board starts as the others do, on hearing its own edge
+        return ws_port_line_set(pin, WS_LINE_HIGH) ? WS_OK : malformed(reply);
+    case SYNC_END:
+        stop_listening(device);
+        ws_port_line_set(pin, WS_LINE_PULLED_DOWN);
+        device->held = 0;
+        return ws_strips_drop_held() ? WS_NOT_TRIGGERED : WS_OK;
+    default:
+        return malformed(reply);
+    }
+}
+
+static enum ws_status health(const struct ws_device *device, struct ws_text *reply) {
+    size_t available;
+    ws_arena_largest_gap(&device->arena, &available);
+    put(reply, (uint32_t)available, 4);
+    put(reply, device->counters.packets, 4);
+    put(reply, device->counters.damaged_packets, 4);
+    put(reply, device->counters.repeated_packets, 4);
+    put(reply, device->counters.line_errors, 4);
+    put(reply, device->identity->watchdog_reset, 1);
+    return WS_OK;
+}
+
+// A held frame would block its strip for ever if its host died, so anything but the rest of the
+// sync sequence drops it.
+static bool continues_sync(const struct ws_device *device, const struct ws_command *command) {
+    if (command->operation == WS_PIXELS) {
+        return (command->argument & PIXELS_HOLD) &&
+               !(device->held >> (command->argument & PIXELS_STRIP) & 1);
+    }
+    return command->operation == WS_SYNC;
+}
+
+static bool abandon_sync(struct ws_device *device) {
+    stop_listening(device);
+    if (device->held && !ws_strips_ready()) {
+        return false;
+    }
+    ws_strips_drop_held();
+    device->held = 0;
+    return true;
+}
+
+bool ws_device_clear(struct ws_device *device) {
+    if (!abandon_sync(device)) {
+        return false;
+    }
+    device->loading = NULL;
+    for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
+        if (device->arena.tenants[i].strip && !close_strip(&device->arena.tenants[i])) {
+            return false;
+        }
+    }
+    for (unsigned pin = 0; pin < 16 * WS_PORTS; pin++) {
+        ws_port_line_close((ws_pin)pin);
+    }
+    device->leftovers = false;
+    return true;
+}
+
+enum ws_status ws_device_execute(struct ws_device *device, const struct ws_command *command,
+                                 struct ws_text *reply) {
+    if (command->operation == WS_HELLO) {
+        return hello(device, command, reply);
+    }
+    if (device->leftovers && !ws_device_clear(device)) {
+        return WS_NOT_YET;
+    }
+    if (device->held && !continues_sync(device, command) && !abandon_sync(device)) {
+        return WS_NOT_YET;
+    }
+    if (command->operation != WS_PIXELS) {
+        device->loading = NULL; // its buffer may be about to change hands
+    }
+    switch (command->operation) {
+    case WS_ROUTES:
+        return routes(device, command->argument, reply);
+    case WS_OPEN:
+        return open_strip(device, command, reply);
+    case WS_PIXELS:
+    case WS_STATUS:
+    case WS_WAIT:
+    case WS_CLOSE:
+        return strip_command(device, command, reply);
+    case WS_LINE:
+        return line(device, command, reply);
+    case WS_SYNC:
+        return sync(device, command, reply);
+    case WS_HEALTH:
+        return health(device, reply);
+    default:
+        return malformed(reply);
+    }
+}

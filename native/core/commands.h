@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: MIT
+// What a bridge does for its host. docs/protocol.rst has the byte tables.
+#pragma once
+
+#include "arena.h"
+#include "packet.h"
+#include "port.h"
+
+enum { WS_PROTOCOL_VERSION = 1 };
+
+enum ws_operation {
+    WS_HELLO = 1,
+    WS_ROUTES = 2,
+    WS_OPEN = 3,
+    WS_PIXELS = 4,
+    WS_STATUS = 5,
+    WS_WAIT = 6,
+    WS_CLOSE = 7,
+    WS_LINE = 8,
+    WS_SYNC = 9,
+    WS_HEALTH = 10,
+};
+
+enum ws_clock_source { WS_CLOCK_CRYSTAL, WS_CLOCK_INTERNAL, WS_CLOCK_CRYSTAL_FAILED };
+
+// What the firmware around the link tells the host about itself.
+struct ws_identity {
+    const char *board;
+    uint32_t cpu_hz;
+    uint16_t window; // bytes that may arrive, unharmed, while the link consumes none
+    uint16_t pins[WS_PORTS];
+    uint8_t clock_source;
+    bool watchdog_reset;
+    ws_pin sync_pin; // the board's suggestion
+    // While listening, a rising edge on `pin` calls ws_strips_release(). NULL if unsupported.
+    void (*listen_for_sync)(ws_pin pin, bool listen);
+};
+
+struct ws_counters {
+    uint32_t packets, damaged_packets, repeated_packets;
+    volatile uint32_t line_errors; // kept by the transport: framing, noise, overrun
+};
+
+struct ws_device {
+    const struct ws_identity *identity;
+    struct ws_counters counters;
+    struct ws_arena arena;
+    struct ws_strip *loading; // the strip whose frame is arriving
+    uint8_t *loading_buffer;
+    size_t loaded;
+    ws_pin sync_pin;
+    bool listening;
+    uint8_t held;   // a bit for each strip whose frame waits for the sync wire
+    bool leftovers; // strips and lines of an earlier host are still open
+};
+
+struct ws_command {
+    uint8_t operation, argument;
+    const uint8_t *payload;
+    size_t length;
+};
+
+// Any command is safe. After WS_NOT_YET, call again with the same one. `reply` starts empty, and
+// takes the result or the reason for a refusal.
+enum ws_status ws_device_execute(struct ws_device *device, const struct ws_command *command,
+                                 struct ws_text *reply);
+
+// Closes every strip and line. False until their last frames are out: call it again.
+bool ws_device_clear(struct ws_device *device);

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: MIT
+#include "link.h"
+
+enum { REPLY = 0x80 }; // marks the operation of every reply; alone, that of a notice
+
+void ws_link_init(struct ws_link *link, const struct ws_identity *identity, uint8_t *memory,
+                  size_t memory_bytes) {
+    ws_fill((uint8_t *)link, 0, sizeof(*link));
+    link->device.identity = identity;
+    link->device.arena.start = memory;
+    link->device.arena.end = memory + memory_bytes;
+}
+
+size_t ws_link_receive(struct ws_link *link, const uint8_t *bytes, size_t count) {
+    return ws_decoder_feed(&link->decoder, bytes, count);
+}
+
+bool ws_link_waiting(const struct ws_link *link) {
+    return link->decoder.state != WS_PACKET_PARTIAL;
+}
+
+static size_t notice(struct ws_link *link, enum ws_status status) {
+    const uint8_t body[WS_HEADER_BYTES] = {REPLY, link->expected, (uint8_t)status};
+    return ws_encode_packet(link->encoded, body, sizeof(body));
+}
+
+static size_t ask_for_resend(struct ws_link *link) {
+    if (!link->in_session || link->resend_asked) {
+        return 0;
+    }
+    link->resend_asked = true;
+    return notice(link, WS_RESEND);
+}
+
+// False if the command has to wait.
+static bool execute(struct ws_link *link) {
+    const uint8_t *body = link->decoder.body;
+    const struct ws_command command = {
+        .operation = body[0],
+        .argument = body[2],
+        .payload = body + WS_HEADER_BYTES,
+        .length = link->decoder.length - (size_t)WS_HEADER_BYTES,
+    };
+    struct ws_text result;
+    result.length = 0;
+    enum ws_status status = ws_device_execute(&link->device, &command, &result);
+    if (status == WS_NOT_YET) {
+        return false;
+    }
+    link->device.counters.packets++;
+    link->in_session = true;
+    link->resend_asked = false;
+    link->expected = (uint8_t)(body[1] + 1);
+    link->reply[0] = body[0] | REPLY;
+    link->reply[1] = body[1];
+    link->reply[2] = (uint8_t)status;
+    ws_copy(link->reply + WS_HEADER_BYTES, (const uint8_t *)result.characters, result.length);
+    link->reply_length = (uint8_t)(WS_HEADER_BYTES + result.length);
+    return true;
+}
+
+size_t ws_link_answer(struct ws_link *link) {
+    struct ws_decoder *decoder = &link->decoder;
+    if (!link->announced) { // tells a host that is already there about the reset
+        link->announced = true;
+        return notice(link, WS_NO_SESSION);
+    }
+    if (decoder->state == WS_PACKET_PARTIAL) {
+        return 0;
+    }
+    bool hello = decoder->body[0] == WS_HELLO;
+    int8_t ahead = (int8_t)(decoder->body[1] - link->expected);
+    size_t length;
+    if (decoder->state == WS_PACKET_DAMAGED) {
+        link->device.counters.damaged_packets++;
+        length = ask_for_resend(link);
+    } else if (!hello && !link->in_session) {
+        length = notice(link, WS_NO_SESSION);
+    } else if (!hello && ahead > 0) {
+        length = ask_for_resend(link);
+    } else {
+        if (!hello && ahead < 0) {
+            link->device.counters.repeated_packets++;
+        } else if (!execute(link)) {
+            return 0;
+        }
+        length = ws_encode_packet(link->encoded, link->reply, link->reply_length);
+    }
+    ws_decoder_reset(decoder);
+    return length;
+}

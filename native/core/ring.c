@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: MIT
+#include "ring.h"
+
+#include "colour.h"
+
+static size_t slot_bytes(const struct ws_format *format) {
+    return format->encoding == WS_ENCODING_PARALLEL ? WS_PARALLEL_SLOT_BYTES : format->symbols.bits;
+}
+
+static size_t ring_count(const struct ws_format *format) {
+    return format->encoding == WS_ENCODING_PARALLEL ? 2 : 1;
+}
+
+// A transmission can only end on a half's boundary, so pick the size that wastes least time.
+static size_t half_slots(const struct ws_format *format) {
+    if (format->encoding == WS_ENCODING_NONE) {
+        return format->lane_bytes;
+    }
+    size_t total = WS_GUARD_SLOTS + format->lane_bytes + format->reset_slots + WS_PIPELINE_SLOTS;
+    size_t largest = WS_HALF_RING_BYTES / (slot_bytes(format) * ring_count(format));
+    largest = largest < WS_MIN_HALF_SLOTS ? WS_MIN_HALF_SLOTS : ws_min(largest, WS_MAX_HALF_SLOTS);
+    if (total <= 2 * largest) {
+        return ws_divide_up(total, 2);
+    }
+    size_t best = largest;
+    for (size_t half = largest - 1; half >= largest - largest / 6; half--) {
+        if (ws_divide_up(total, half) * half < ws_divide_up(total, best) * best) {
+            best = half;
+        }
+    }
+    return best;
+}
+
+struct layout {
+    size_t half_slots, ring, table, dithered;
+};
+
+static struct layout lay_out(const struct ws_format *format) {
+    struct layout layout = {.half_slots = half_slots(format)};
+    if (format->encoding != WS_ENCODING_NONE) {
+        layout.ring = ws_align(2 * layout.half_slots * slot_bytes(format));
+    }
+    if (format->encoding == WS_ENCODING_SYMBOLS) {
+        layout.table = ws_expander_table_bytes(format->symbols.bits);
+    }
+    if (format->dither) {
+        layout.dithered = ws_align(format->lanes * layout.half_slots + WS_TRANSPOSE_OVERREAD);
+    }
+    return layout;
+}
+
+size_t ws_ring_memory(const struct ws_format *format) {
+    struct layout layout = lay_out(format);
+    return layout.ring * ring_count(format) + layout.table + layout.dithered;
+}
+
+void ws_ring_init(struct ws_ring *ring, const struct ws_format *format, uint8_t *memory) {
+    struct layout layout = lay_out(format);
+    uint8_t *table = memory + layout.ring * ring_count(format);
+    *ring = (struct ws_ring){
+        .slots = layout.ring ? memory : NULL,
+        .dithered = format->dither ? table + layout.table : NULL,
+        .lane_bytes = format->lane_bytes,
+        .half_slots = (uint16_t)layout.half_slots,
+        .tail_slots = (uint16_t)(format->reset_slots + WS_PIPELINE_SLOTS),
+        .slot_bytes = (uint8_t)slot_bytes(format),
+        .lanes = format->lanes,
+    };
+    if (format->encoding == WS_ENCODING_SYMBOLS) {
+        ws_expander_init(&ring->expander, &format->symbols, table);
+    } else if (format->encoding == WS_ENCODING_PARALLEL) {
+        size_t stride = format->dither ? layout.half_slots : format->lane_bytes;
+        ring->rising = (ws_half_word *)(memory + layout.ring);
+        ring->transposer = (struct ws_transposer){0};
+        for (unsigned lane = 0; lane < format->lanes; lane++) {
+            ring->transposer.lane_start[format->lane_pins[lane]] = (uint32_t)(lane * stride);
+            ring->transposer.pins |= (uint16_t)(1u << format->lane_pins[lane]);
+        }
+    }
+}
+
+size_t ws_ring_rewind(struct ws_ring *ring, const uint8_t *frame) {
+    ring->frame = frame;
+    ring->cursor = frame ? 0 : ring->lane_bytes;
+    ring->guard_slots = frame ? WS_GUARD_SLOTS : 0;
+    return (size_t)ring->guard_slots + ring->lane_bytes - ring->cursor + ring->tail_slots;
+}
+
+const uint8_t *ws_ring_take(struct ws_ring *ring, size_t count) {
+    size_t position = ring->cursor;
+    ring->cursor = (uint16_t)(position + count);
+    if (!ring->dithered) {
+        return ring->frame + position;
+    }
+    const ws_half_word *levels = (const ws_half_word *)ring->frame + position;
+    for (size_t lane = 0; lane < ring->lanes; lane++) {
+        ws_dither(ring->dithered + lane * ring->half_slots, levels + lane * ring->lane_bytes, count,
+                  position, ring->refresh);
+    }
+    return ring->dithered;
+}
+
+void ws_ring_silence(struct ws_ring *ring, size_t first_slot, size_t count) {
+    uint8_t *slots = ring->rising ? (uint8_t *)ring->rising : ring->slots;
+    ws_fill(slots + first_slot * ring->slot_bytes, 0, count * ring->slot_bytes);
+    if (ring->rising) {
+        // No pin rises, but a stale pattern here would still pull other pins of the port low.
+        ws_fill(ring->slots + first_slot * ring->slot_bytes, 0, count * ring->slot_bytes);
+    }
+}
+
+static void encode(struct ws_ring *ring, size_t first_slot, size_t count) {
+    size_t offset = first_slot * ring->slot_bytes;
+    if (!ring->rising) {
+        ws_expand(&ring->expander, ring->slots + offset, ws_ring_take(ring, count), count);
+        return;
+    }
+    // Every bit starts alike, so `rising` needs writing only until the guard has been overwritten.
+    if (ring->cursor < 2 * ring->half_slots) {
+        ws_fill((uint8_t *)ring->rising + offset, ring->transposer.pins * 0x00010001u,
+                count * WS_PARALLEL_SLOT_BYTES);
+    }
+    ws_transpose(&ring->transposer, (ws_half_word *)(ring->slots + offset),
+                 ws_ring_take(ring, count), count);
+}
+
+void ws_ring_fill(struct ws_ring *ring, unsigned half) {
+    size_t slot = half * ring->half_slots;
+    size_t end = slot + ring->half_slots;
+    if (ring->guard_slots) {
+        ws_ring_silence(ring, slot, ring->guard_slots);
+        slot += ring->guard_slots;
+        ring->guard_slots = 0;
+    }
+    size_t count = ws_min(end - slot, (size_t)ring->lane_bytes - ring->cursor);
+    if (count) {
+        encode(ring, slot, count);
+        slot += count;
+    }
+    if (slot != end) {
+        ws_ring_silence(ring, slot, end - slot);
+    }
+}

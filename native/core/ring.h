@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: MIT
+// The DMA ring of one strip, and what goes into it.
+//
+// The unit is the slot: the time of one colour byte, about 10 us. A transmission is one silent
+// guard slot, the frame, then silence for the length of a reset.
+#pragma once
+
+#include <stdbool.h>
+
+#include "expand.h"
+#include "transpose.h"
+
+// The guard keeps the first bit of a transfer, which SPI stretches, away from the LEDs.
+#ifndef WS_GUARD_SLOTS
+#define WS_GUARD_SLOTS 1
+#endif
+
+enum {
+    // A half of the ring is this many bytes, within the bounds below.
+    WS_HALF_RING_BYTES = 640,
+    WS_MIN_HALF_SLOTS = 24,  // at 800 kHz, 230 us in which to refill
+    WS_MAX_HALF_SLOTS = 128, // beyond this, interrupts already cost next to nothing
+    // DMA finishes when it has handed over its last item; up to five bytes are then still to go.
+    WS_PIPELINE_SLOTS = 2,
+    WS_PARALLEL_SLOT_BYTES = 16,
+};
+
+enum ws_encoding {
+    WS_ENCODING_SYMBOLS,
+    WS_ENCODING_PARALLEL,
+    WS_ENCODING_NONE, // no ring: the CPU sends the frame's own bytes
+};
+
+// What a strip sends.
+struct ws_format {
+    enum ws_encoding encoding;
+    struct ws_symbols symbols;
+    uint8_t lanes;
+    uint8_t lane_pins[WS_MAX_LANES]; // numbers within the port
+    bool dither;                     // frames hold 16-bit levels, not bytes
+    uint16_t lane_bytes;
+    uint16_t reset_slots;
+};
+
+struct ws_ring {
+    uint8_t *slots;
+    ws_half_word *rising; // parallel only: a second ring, of the pins that start each bit
+    uint8_t *dithered;    // room for the bytes of one refill, lane after lane
+    union {
+        struct ws_expander expander;
+        struct ws_transposer transposer;
+    };
+    const uint8_t *frame;
+    uint16_t lane_bytes, half_slots, tail_slots;
+    uint16_t cursor; // bytes of each lane encoded so far
+    uint8_t slot_bytes, lanes;
+    uint8_t guard_slots; // still to write
+    uint8_t refresh;
+};
+
+size_t ws_ring_memory(const struct ws_format *format);
+void ws_ring_init(struct ws_ring *ring, const struct ws_format *format, uint8_t *memory);
+
+// Begins a transmission of `frame`, or of silence alone if it is NULL. Returns its slots.
+size_t ws_ring_rewind(struct ws_ring *ring, const uint8_t *frame);
+
+// Writes the next part of the transmission into half 0 or 1; past its end, silence.
+void ws_ring_fill(struct ws_ring *ring, unsigned half);
+
+void ws_ring_silence(struct ws_ring *ring, size_t first_slot, size_t count);
+
+// The next `count` bytes of each lane, dithered if the format asks for it.
+const uint8_t *ws_ring_take(struct ws_ring *ring, size_t count);

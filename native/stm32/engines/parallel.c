@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: MIT
+// The "gpio" engine: up to 16 pins of one port, from three DMA writes per bit.
+//
+//     at 0     raise every lane          from the `rising` ring, which is empty during silence
+//     at t0h   lower the lanes with a 0  from the ring
+//     at t1h   lower every lane          from one half-word
+//
+// Only set and reset registers are written, so the port's other pins are never touched.
+#include "../gpio.h"
+#include "timer.h"
+
+enum dma_role { RAISE_ALL, LOWER_ALL, LOWER_ZEROS };
+
+static bool choose_format(const struct ws_request *request, const struct ws_wiring *wiring,
+                          struct ws_format *format) {
+    (void)wiring;
+    format->encoding = WS_ENCODING_PARALLEL;
+    return request->ticks.t1h + 1 < request->ticks.period; // the count starts between the two
+}
+
+static void open(struct ws_output *output, const struct ws_request *request) {
+    struct tim_registers *timer = output->registers;
+    const struct ws_wiring *wiring = &output->wiring;
+    timer->ARR = request->ticks.period - 1u;
+    // RAISE_ALL is the update, or a channel that keeps its compare value of 0.
+    timer->CCR[wiring->dma_signals[LOWER_ZEROS] - WS_CH1] = request->ticks.t0h;
+    timer->CCR[wiring->dma_signals[LOWER_ALL] - WS_CH1] = request->ticks.t1h;
+
+    output->parallel.all_pins = wiring->claim.pins;
+    output->parallel.raise = ws_gpio_set_reset(wiring->claim.port);
+    output->ring_job.peripheral = ws_gpio_reset(wiring->claim.port);
+    output->ring_job.item_bytes = 2;
+    output->ring_job.register_bytes = 4;
+}
+
+static void prepare(struct ws_output *output) {
+    struct ws_dma_job job = output->ring_job;
+    job.options &= (uint8_t)~WS_DMA_INTERRUPT;
+    job.peripheral = output->parallel.raise;
+    job.memory = output->strip.ring.rising;
+    ws_dma_start(&output->wiring.dma[RAISE_ALL], &job);
+
+    job.options |= WS_DMA_CIRCULAR;
+    job.peripheral = output->ring_job.peripheral;
+    job.memory = &output->parallel.all_pins;
+    job.items = 1;
+    ws_dma_start(&output->wiring.dma[LOWER_ALL], &job);
+}
+
+const struct ws_engine_driver ws_parallel_engine = {.choose_format = choose_format,
+                                                    .open = open,
+                                                    .prepare = prepare,
+                                                    .start = ws_timer_start,
+                                                    .stop = ws_timer_stop};

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: MIT
+// Pins. Implemented by gpio_f1.c and gpio_af.c.
+#pragma once
+
+#include "part.h"
+
+// Sets the level before the direction, so that the pin never glitches.
+void ws_gpio_output(ws_pin pin, bool high);
+void ws_gpio_pulled_down(ws_pin pin);
+// Hands the pin to a peripheral's output.
+void ws_gpio_connect(const struct ws_pin_function *function);
+// The same for a UART's receiver, pulled up.
+void ws_gpio_connect_input(const struct ws_pin_function *function);
+
+// BSRR: its low half raises pins, its high half lowers them.
+volatile uint32_t *ws_gpio_set_reset(unsigned port);
+// Where DMA writes a half-word to lower pins.
+volatile void *ws_gpio_reset(unsigned port);

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: MIT
+#include "registers/gpio_af.h"
+#include "clocks.h"
+#include "gpio.h"
+#include "registers/cortex.h"
+
+enum mode { INPUT, OUTPUT, ALTERNATE };
+enum pull { NO_PULL, PULL_UP, PULL_DOWN };
+enum { MEDIUM_SPEED = 1 }; // 10 MHz or more: faster edges only ring on a long wire
+
+static struct gpio_registers *registers_of(unsigned port) {
+    return (struct gpio_registers *)(uintptr_t)ws_block_enable(&ws_family.gpio, port);
+}
+
+static void configure(ws_pin pin, enum mode mode, enum pull pull) {
+    struct gpio_registers *gpio = registers_of(pin / 16u);
+    unsigned number = pin % 16u;
+    ws_set_field(&gpio->OTYPER, number, 1, 0);
+    ws_set_field(&gpio->OSPEEDR, 2 * number, 3, MEDIUM_SPEED);
+    // The pin is always either driven or pulled: it never floats in between.
+    if (pull != NO_PULL) {
+        ws_set_field(&gpio->PUPDR, 2 * number, 3, pull);
+    }
+    ws_set_field(&gpio->MODER, 2 * number, 3, mode);
+    ws_set_field(&gpio->PUPDR, 2 * number, 3, pull);
+}
+
+void ws_gpio_output(ws_pin pin, bool high) {
+    *ws_gpio_set_reset(pin / 16u) = 1u << (pin % 16u + (high ? 0 : 16));
+    configure(pin, OUTPUT, NO_PULL);
+}
+
+void ws_gpio_pulled_down(ws_pin pin) {
+    configure(pin, INPUT, PULL_DOWN);
+}
+
+static void connect(const struct ws_pin_function *function, enum pull pull) {
+    unsigned number = function->pin % 16u;
+    ws_set_field(&registers_of(function->pin / 16u)->AFR[number / 8], number % 8 * 4, 0xF,
+                 function->alternate);
+    configure(function->pin, ALTERNATE, pull);
+}
+
+// Pulled down, for SPI may let go of MOSI between transfers.
+void ws_gpio_connect(const struct ws_pin_function *function) {
+    connect(function, PULL_DOWN);
+}
+
+void ws_gpio_connect_input(const struct ws_pin_function *function) {
+    connect(function, PULL_UP);
+}
+
+volatile uint32_t *ws_gpio_set_reset(unsigned port) {
+    return &registers_of(port)->BSRR;
+}
+
+volatile void *ws_gpio_reset(unsigned port) {
+    return (volatile uint16_t *)ws_gpio_set_reset(port) + 1;
+}

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: MIT
+#include "registers/gpio_f1.h"
+#include "clocks.h"
+#include "gpio.h"
+#include "registers/cortex.h"
+
+// A pin's four bits in CRL or CRH. Outputs switch at 10 MHz: faster edges only ring on a long wire.
+enum { OUTPUT = 0x1, PULLED_INPUT = 0x8, ALTERNATE_OUTPUT = 0x9 };
+enum { SWD_WITHOUT_JTAG = 2 };
+
+static struct gpio_registers *registers_of(unsigned port) {
+    return (struct gpio_registers *)(uintptr_t)ws_block_enable(&ws_family.gpio, port);
+}
+
+// SWJ_CFG cannot be read back, so every write sets it. That also frees PA15, PB3 and PB4.
+static void remap(unsigned position, uint32_t mask, uint32_t value) {
+    struct afio_registers *afio = (struct afio_registers *)AFIO_BASE;
+    ws_clock_enable(ws_family.clock_enable[WS_APB2], RCC_APB2ENR_AFIOEN);
+    uint32_t kept = afio->MAPR & ~(7u << AFIO_MAPR_SWJ_CFG_Pos) & ~(mask << position);
+    afio->MAPR = kept | SWD_WITHOUT_JTAG << AFIO_MAPR_SWJ_CFG_Pos | value << position;
+}
+
+// `high` is the level of an output, or the direction of an input's pull.
+static void configure(ws_pin pin, unsigned mode, bool high) {
+    struct gpio_registers *gpio = registers_of(pin / 16u);
+    unsigned number = pin % 16u;
+    gpio->BSRR = 1u << (high ? number : number + 16);
+    ws_set_field(number < 8 ? &gpio->CRL : &gpio->CRH, number % 8 * 4, 0xF, mode);
+    remap(0, 0, 0);
+}
+
+void ws_gpio_output(ws_pin pin, bool high) {
+    configure(pin, OUTPUT, high);
+}
+
+void ws_gpio_pulled_down(ws_pin pin) {
+    configure(pin, PULLED_INPUT, false);
+}
+
+void ws_gpio_connect(const struct ws_pin_function *function) {
+    switch (function->peripheral) {
+    case WS_SPI1:
+        remap(AFIO_MAPR_SPI1_REMAP_Pos, 1, function->alternate);
+        break;
+    case WS_TIM1:
+        remap(AFIO_MAPR_TIM1_REMAP_Pos, 3, function->alternate);
+        break;
+    case WS_TIM2:
+        remap(AFIO_MAPR_TIM2_REMAP_Pos, 3, function->alternate);
+        break;
+    case WS_TIM3:
+        remap(AFIO_MAPR_TIM3_REMAP_Pos, 3, function->alternate);
+        break;
+    default:
+        break;
+    }
+    configure(function->pin, ALTERNATE_OUTPUT, false);
+}
+
+void ws_gpio_connect_input(const struct ws_pin_function *function) {
+    configure(function->pin, PULLED_INPUT, true);
+}
+
+volatile uint32_t *ws_gpio_set_reset(unsigned port) {
+    return &registers_of(port)->BSRR;
+}
+
+// These registers take whole words only, so the high half of BSRR will not do.
+volatile void *ws_gpio_reset(unsigned port) {
+    return &registers_of(port)->BRR;
+}

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: MIT
+#include "routes.h"
+
+#include "claims.h"
+#include "clocks.h"
+
+static const struct ws_pin_function *pin_function(unsigned index) {
+    if (index < ws_family.pin_function_count) {
+        return &ws_family.pin_functions[index];
+    }
+    index -= ws_family.pin_function_count;
+    return index < ws_part.pin_function_count ? &ws_part.pin_functions[index] : NULL;
+}
+
+static void set_route(struct ws_wiring *wiring, enum ws_engine engine, unsigned peripheral,
+                      const struct ws_pin_function *function) {
+    *wiring = (struct ws_wiring){
+        .engine = (uint8_t)engine, .claim.peripheral = (uint8_t)peripheral, .function = function};
+}
+
+bool ws_find_route(ws_pin pin, unsigned index, struct ws_wiring *wiring) {
+    if (pin / 16 >= WS_PORTS) {
+        return false;
+    }
+    for (enum ws_engine engine = WS_ENGINE_SPI; engine <= WS_ENGINE_PWM; engine++) {
+        const struct ws_pin_function *function;
+        for (unsigned i = 0; (function = pin_function(i)); i++) {
+            bool timed = engine == WS_ENGINE_PWM;
+            if (function->pin == pin && ws_is_timer(function->peripheral) == timed && !index--) {
+                set_route(wiring, engine, function->peripheral, function);
+                return true;
+            }
+        }
+    }
+    if (index < ws_part.parallel_timer_count) {
+        set_route(wiring, WS_ENGINE_GPIO, ws_part.parallel_timers[index], NULL);
+        return true;
+    }
+    set_route(wiring, WS_ENGINE_BITBANG, WS_NO_PERIPHERAL, NULL);
+    return index == ws_part.parallel_timer_count;
+}
+
+uint32_t ws_route_clock_hz(const struct ws_wiring *wiring) {
+    return wiring->engine == WS_ENGINE_BITBANG ? ws_platform_clock_hz(WS_AHB)
+                                               : ws_peripheral_clock_hz(wiring->claim.peripheral);
+}
+
+static bool suits(const struct ws_wiring *wiring, unsigned signal) {
+    if (wiring->engine == WS_ENGINE_GPIO) {
+        for (unsigned i = 0; i < wiring->dma_count; i++) {
+            if (wiring->dma_signals[i] == signal) {
+                return false;
+            }
+        }
+        return signal != WS_UP || wiring->dma_count == 0; // an update can only begin a bit
+    }
+    unsigned own = wiring->function->signal;
+    if (own >= WS_CH1N && own <= WS_CH3N) {
+        own -= WS_CH1N - WS_CH1;
+    }
+    return signal == own || signal == WS_UP;
+}
+
+static void add_dma_line(struct ws_wiring *wiring, const struct ws_dma_request *request,
+                         struct ws_text *reason) {
+    for (unsigned line = 0; line < WS_DMA_LINES; line++) {
+        bool wired =
+            request->line == WS_ANY_LINE ? ws_family.dma_irqs[line] : request->line == line;
+        if (wired && !(wiring->claim.dma_lines >> line & 1) && ws_dma_line_free(line, reason)) {
+            wiring->claim.dma_lines |= (uint16_t)(1u << line);
+            wiring->dma_signals[wiring->dma_count] = request->signal;
+            wiring->dma[wiring->dma_count++] =
+                (struct ws_dma){.line = (uint8_t)line, .selector = request->selector};
+            return;
+        }
+    }
+}
+
+static bool choose_dma_lines(struct ws_wiring *wiring, struct ws_text *reason) {
+    unsigned needed = wiring->engine == WS_ENGINE_GPIO ? 3 : 1;
+    for (unsigned i = 0; i < ws_family.dma_request_count && wiring->dma_count < needed; i++) {
+        const struct ws_dma_request *request = &ws_family.dma_requests[i];
+        if (request->peripheral == wiring->claim.peripheral && suits(wiring, request->signal)) {
+            add_dma_line(wiring, request, reason);
+        }
+    }
+    return wiring->dma_count == needed;
+}
+
+enum ws_status ws_reserve_route(struct ws_wiring *wiring, const ws_pin *pins, unsigned count,
+                                struct ws_text *reason) {
+    wiring->claim.port = pins[0] / 16;
+    for (unsigned lane = 0; lane < count; lane++) {
+        unsigned bit = 1u << pins[lane] % 16;
+        if (pins[lane] / 16 != wiring->claim.port) {
+            return ws_refuse(reason, WS_BAD_REQUEST,
+                             "the pins are on two ports; take them all from one, such as PB0-PB7");
+        }
+        if (wiring->claim.pins & bit) {
+            return ws_refuse(reason, WS_BAD_REQUEST,
+                             "a pin is listed twice; each lane needs its own");
+        }
+        if (!ws_pin_free(pins[lane], reason)) {
+            return WS_IN_USE;
+        }
+        wiring->claim.pins |= (uint16_t)bit;
+    }
+    bool free = wiring->engine == WS_ENGINE_BITBANG ||
+                (ws_peripheral_free(wiring->claim.peripheral, reason) &&
+                 choose_dma_lines(wiring, reason) && ws_clear_of_erratum(wiring, reason));
+    if (free) {
+        reason->length = 0; // it may name a line that was passed over
+    }
+    return free ? WS_OK : WS_IN_USE;
+}
+
+bool ws_port_route(ws_pin pin, unsigned index, struct ws_route *route) {
+    struct ws_wiring wiring;
+    struct ws_text reason;
+    if (!ws_find_route(pin, index, &wiring)) {
+        return false;
+    }
+    route->engine = wiring.engine;
+    route->clock_hz = ws_route_clock_hz(&wiring);
+    route->free = ws_reserve_route(&wiring, &pin, 1, &reason) == WS_OK;
+    return true;
+}
