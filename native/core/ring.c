@@ -71,6 +71,8 @@ void ws_ring_init(struct ws_ring *ring, const struct ws_format *format, uint8_t 
     } else if (format->encoding == WS_ENCODING_PARALLEL) {
         size_t stride = format->dither ? layout.half_slots : format->lane_bytes;
         ring->rising = (ws_half_word *)(memory + layout.ring);
+        // Silence leaves `slots` as it is, so it must never name another pin of the port.
+        ws_fill(ring->slots, 0, layout.ring);
         ring->transposer = (struct ws_transposer){0};
         for (unsigned lane = 0; lane < format->lanes; lane++) {
             ring->transposer.lane_start[format->lane_pins[lane]] = (uint32_t)(lane * stride);
@@ -103,10 +105,6 @@ const uint8_t *ws_ring_take(struct ws_ring *ring, size_t count) {
 void ws_ring_silence(struct ws_ring *ring, size_t first_slot, size_t count) {
     uint8_t *slots = ring->rising ? (uint8_t *)ring->rising : ring->slots;
     ws_fill(slots + first_slot * ring->slot_bytes, 0, count * ring->slot_bytes);
-    if (ring->rising) {
-        // No pin rises, but a stale pattern here would still pull other pins of the port low.
-        ws_fill(ring->slots + first_slot * ring->slot_bytes, 0, count * ring->slot_bytes);
-    }
 }
 
 static void encode(struct ws_ring *ring, size_t first_slot, size_t count) {

@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: MIT
+// The bridge: serves the link on a serial port, and sleeps whenever it can.
+#include "../core/link.h"
+#include "../stm32/registers/cortex.h"
+#include "../stm32/registers/iwdg.h"
+#include "board.h"
+#include "serial.h"
+#include "startup.h"
+#include "system.h"
+#include "timebase.h"
+
+#define IWDG ((struct iwdg_registers *)IWDG_BASE)
+
+enum { WATCHDOG_START = 0xCCCC, WATCHDOG_UNLOCK = 0x5555, WATCHDOG_FEED = 0xAAAA };
+// 4.4 s or more whatever its oscillator does. The longest frame takes 2.7 s.
+enum { WATCHDOG_DIVIDE_BY_64 = 4, WATCHDOG_COUNT = 4095 };
+
+static struct ws_link link;
+static struct ws_identity identity;
+static volatile unsigned sync_irq = ~0u;
+
+static void listen_for_sync(ws_pin pin, bool listen) {
+    sync_irq = system_watch_edge(pin, listen);
+    ws_irq_enable(sync_irq, WS_PRIORITY_SYNC);
+}
+
+void handle_interrupt(unsigned irq) {
+    if (irq == sync_irq) {
+        if (link.device.listening) {
+            ws_strips_release();
+        }
+        system_watch_edge(link.device.sync_pin, false);
+    } else if (!serial_handle(irq)) {
+        ws_strips_service();
+    }
+}
+
+static void start_watchdog(void) {
+    IWDG->KR = WATCHDOG_START;
+    IWDG->KR = WATCHDOG_UNLOCK;
+    IWDG->PR = WATCHDOG_DIVIDE_BY_64;
+    IWDG->RLR = WATCHDOG_COUNT;
+    timebase_require(&IWDG->SR, 3, 0);
+}
+
+// A command that waits for a strip which no longer moves would block the link for good.
+static void feed_watchdog_unless_stuck(void) {
+    static uint32_t last_progress;
+    uint32_t progress = ws_strips_progress() + link.device.counters.packets;
+    if (!ws_link_waiting(&link) || progress != last_progress) {
+        last_progress = progress;
+        IWDG->KR = WATCHDOG_FEED;
+    }
+}
+
+// True if there may be more to do at once.
+static bool serve_link(void) {
+    const uint8_t *bytes;
+    size_t count = serial_peek(&bytes);
+    size_t consumed = count ? ws_link_receive(&link, bytes, count) : 0;
+    if (consumed) {
+        serial_consume(consumed);
+        timebase_stay_alert();
+    }
+    bool waiting = ws_link_waiting(&link);
+    size_t length = serial_can_send() ? ws_link_answer(&link) : 0;
+    if (length) {
+        serial_send(link.encoded, length);
+    }
+    bool ring_wrapped =
+        consumed && bytes + consumed == board.receive_ring + board.receive_ring_bytes;
+    return ring_wrapped || (waiting && !ws_link_waiting(&link));
+}
+
+int main(void) {
+    identity = (struct ws_identity){
+        .board = board.name,
+        .cpu_hz = startup_cpu_hz,
+        .window = (uint16_t)(board.receive_ring_bytes - 1),
+        .clock_source = (uint8_t)startup_clock_source,
+        .watchdog_reset = system_take_watchdog_flag(),
+        .sync_pin = board.sync_pin,
+        .listen_for_sync = listen_for_sync,
+    };
+    ws_copy((uint8_t *)identity.pins, (const uint8_t *)board.pins, sizeof(identity.pins));
+    ws_link_init(&link, &identity, free_ram_start, (size_t)(free_ram_end - free_ram_start));
+    start_watchdog();
+    serial_start(&link.device.counters.line_errors);
+    for (;;) {
+        bool more = serve_link();
+        // Bit-banging deafens the loop for a frame, so what has arrived is served first.
+        more = more || ws_strips_poll();
+        feed_watchdog_unless_stuck();
+        if (!more) {
+            timebase_sleep();
+        }
+    }
+}

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: MIT
+// The engines' view of a bridge: it has nothing but its link and the debugger's pins.
+#include "../stm32/platform.h"
+#include "../stm32/registers/cortex.h"
+#include "board.h"
+#include "startup.h"
+
+static const char link_holder[] = "the serial link";
+
+uint32_t ws_platform_clock_hz(enum ws_bus bus) {
+    return bus == WS_AHB ? startup_cpu_hz : startup_cpu_hz >> board.apb_shift[bus];
+}
+
+const volatile uint32_t *ws_platform_cycle_counter(void) {
+    return &SYST_CVR;
+}
+
+const char *ws_platform_pin_holder(ws_pin pin) {
+    if (pin == WS_PIN('A', 13) || pin == WS_PIN('A', 14)) {
+        return "the debugger (SWD)";
+    }
+    return pin == board.link.tx.pin || pin == board.link.rx.pin ? link_holder : NULL;
+}
+
+const char *ws_platform_peripheral_holder(enum ws_peripheral_id peripheral) {
+    return peripheral == board.link.tx.peripheral ? link_holder : NULL;
+}
+
+const char *ws_platform_dma_holder(unsigned line) {
+    return line == board.link.tx_line || line == board.link.rx_line ? link_holder : NULL;
+}
+
+// There is nobody else to tell.
+void ws_platform_claim(const struct ws_claim *claim) {
+    (void)claim;
+}
+
+void ws_platform_release(const struct ws_claim *claim) {
+    (void)claim;
+}

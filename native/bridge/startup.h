@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: MIT
+// From reset to main(), with memory and clocks ready.
+#pragma once
+
+#include "../core/commands.h"
+
+extern uint32_t startup_cpu_hz;
+extern enum ws_clock_source startup_clock_source;
+
+// All RAM that nothing else uses. From the linker script.
+extern uint8_t free_ram_start[], free_ram_end[];
+
+__attribute__((noreturn)) void startup_reset_chip(void);
+
+// The program provides these two.
+int main(void);
+void handle_interrupt(unsigned irq);

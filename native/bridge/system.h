@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: MIT
+// What differs between families outside the engines. Implemented by the system_*.c files.
+#pragma once
+
+#include "../core/commands.h"
+
+// Brings the CPU to full speed: from the crystal if it starts, else from the internal oscillator.
+enum ws_clock_source system_start_clocks(uint32_t *cpu_hz);
+
+// Whether the watchdog caused the last reset. Answers once.
+bool system_take_watchdog_flag(void);
+
+// Makes a rising edge on `pin` interrupt, or no longer. Forgets earlier edges. Returns the IRQ.
+unsigned system_watch_edge(ws_pin pin, bool watch);
+
+// The PPRE field of F1 and F4 that divides by 2^shift.
+static inline uint32_t system_apb_prescaler(unsigned shift) {
+    return shift ? 3 + shift : 0;
+}
+
+// The IRQ of an external interrupt line on F1 and F4.
+static inline unsigned system_shared_edge_irq(unsigned number) {
+    return number < 5 ? 6 + number : number < 10 ? 23 : 40;
+}

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: MIT
+#include "../stm32/registers/system_g0.h"
+#include "../stm32/registers/cortex.h"
+#include "board.h"
+#include "system.h"
+#include "timebase.h"
+
+#define RCC ((struct rcc_registers *)RCC_BASE)
+
+enum { INTERNAL_MHZ = 16, PLL_FROM_INTERNAL = 2, PLLR_HALVES = 1, FROM_PLL = 2 };
+
+enum ws_clock_source system_start_clocks(uint32_t *cpu_hz) {
+    timebase_start(INTERNAL_MHZ * 1000000);
+    // The rest of this register must keep its value: one bit of it lets the debugger in.
+    struct flash_registers *flash = (struct flash_registers *)FLASH_BASE;
+    ws_set_field(&flash->ACR, FLASH_ACR_LATENCY_Pos, 7, board.flash_wait_states);
+    timebase_require(&flash->ACR, 7u << FLASH_ACR_LATENCY_Pos,
+                     (uint32_t)board.flash_wait_states << FLASH_ACR_LATENCY_Pos);
+
+    RCC->PLLCFGR = PLL_FROM_INTERNAL << RCC_PLLCFGR_PLLSRC_Pos |
+                   (2u * board.cpu_mhz / INTERNAL_MHZ) << RCC_PLLCFGR_PLLN_Pos |
+                   PLLR_HALVES << RCC_PLLCFGR_PLLR_Pos | RCC_PLLCFGR_PLLREN;
+    RCC->CR |= RCC_CR_PLLON;
+    timebase_require(&RCC->CR, RCC_CR_PLLRDY, RCC_CR_PLLRDY);
+    RCC->CFGR = FROM_PLL << RCC_CFGR_SW_Pos;
+    timebase_require(&RCC->CFGR, 7u << RCC_CFGR_SWS_Pos, FROM_PLL << RCC_CFGR_SWS_Pos);
+    *cpu_hz = board.cpu_mhz * 1000000u;
+    return WS_CLOCK_INTERNAL;
+}
+
+bool system_take_watchdog_flag(void) {
+    bool flag = RCC->CSR & RCC_CSR_IWDGRSTF;
+    RCC->CSR |= RCC_CSR_RMVF;
+    return flag;
+}
+
+unsigned system_watch_edge(ws_pin pin, bool watch) {
+    struct exti_registers *exti = (struct exti_registers *)EXTI_BASE;
+    unsigned number = pin % 16u;
+    ws_set_field(&exti->EXTICR[number / 4], number % 4 * 8, 0xFF, pin / 16u);
+    exti->RPR1 = 1u << number;
+    exti->RTSR1 = (uint32_t)watch << number;
+    ws_set_field(&exti->IMR1, number, 1, watch);
+    return number < 2 ? 5 : number < 4 ? 6 : 7;
+}

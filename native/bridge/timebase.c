@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: MIT
+#include "timebase.h"
+
+#include "../stm32/registers/cortex.h"
+#include "startup.h"
+
+enum { ALERT_TICKS = 30, AWAIT_TICKS = 100, DROWSY_MS = 50 };
+
+volatile bool timebase_woken;
+static volatile uint8_t alert_ticks;
+static uint32_t cycles_per_ms;
+
+static void set_tick_ms(uint32_t milliseconds) {
+    SYST_RVR = cycles_per_ms * milliseconds - 1;
+    SYST_CVR = 0;
+}
+
+void timebase_start(uint32_t cpu_hz) {
+    cycles_per_ms = cpu_hz / 1000;
+    alert_ticks = ALERT_TICKS;
+    set_tick_ms(1);
+    SCB_SHPR3 = (uint32_t)WS_PRIORITY_TICK << 24;
+    SYST_CSR = SYST_CSR_INTERRUPT_FROM_CPU_CLOCK;
+}
+
+void timebase_tick(void) {
+    if (alert_ticks && --alert_ticks == 0) {
+        set_tick_ms(DROWSY_MS);
+    }
+    timebase_woken = true;
+}
+
+void timebase_stay_alert(void) {
+    uint32_t interrupts = ws_mask_interrupts();
+    if (!alert_ticks) {
+        set_tick_ms(1);
+    }
+    alert_ticks = ALERT_TICKS;
+    ws_restore_interrupts(interrupts);
+}
+
+// An interrupt ends WFI even while masked, which closes the gap between the test and the sleep.
+void timebase_sleep(void) {
+    uint32_t interrupts = ws_mask_interrupts();
+    if (!timebase_woken) {
+        __asm__ volatile("dsb\n wfi");
+    }
+    ws_restore_interrupts(interrupts);
+    __asm__ volatile("isb");
+    timebase_woken = false;
+}
+
+bool timebase_await(const volatile uint32_t *reg, uint32_t mask, uint32_t value) {
+    for (unsigned ticks = 0; ticks < AWAIT_TICKS; ticks++) {
+        if ((*reg & mask) == value) {
+            return true;
+        }
+        timebase_stay_alert();
+        timebase_sleep();
+    }
+    return false;
+}
+
+void timebase_require(const volatile uint32_t *reg, uint32_t mask, uint32_t value) {
+    if (!timebase_await(reg, mask, value)) {
+        startup_reset_chip();
+    }
+}

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: MIT
+// Clocks, flash and external interrupts of G0: RM0444 sections 3, 5 and 13.
+#pragma once
+
+#include <stdint.h>
+
+struct rcc_registers {
+    volatile uint32_t CR, ICSCR, CFGR, PLLCFGR, reserved[20], CSR;
+};
+
+struct flash_registers {
+    volatile uint32_t ACR;
+};
+
+struct exti_registers {
+    volatile uint32_t RTSR1, FTSR1, SWIER1, RPR1, reserved0[20], EXTICR[4], reserved1[4], IMR1;
+};
+
+#define RCC_BASE 0x40021000u
+#define FLASH_BASE 0x40022000u
+#define EXTI_BASE 0x40021800u
+#define RCC_CR_PLLON (1u << 24)
+#define RCC_CR_PLLRDY (1u << 25)
+#define RCC_CFGR_SW_Pos 0
+#define RCC_CFGR_SWS_Pos 3
+#define RCC_PLLCFGR_PLLSRC_Pos 0
+#define RCC_PLLCFGR_PLLN_Pos 8
+#define RCC_PLLCFGR_PLLREN (1u << 28)
+#define RCC_PLLCFGR_PLLR_Pos 29
+#define RCC_CSR_RMVF (1u << 23)
+#define RCC_CSR_IWDGRSTF (1u << 29)
+#define FLASH_ACR_LATENCY_Pos 0

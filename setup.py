@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: MIT
+"""Compiles the bridge firmware into the package. Everything else is in pyproject.toml."""
+
+import runpy
+from pathlib import Path
+
+from setuptools import setup
+from setuptools.command.build_py import build_py
+
+ROOT = Path(__file__).resolve().parent
+
+
+class BuildWithFirmware(build_py):
+    def run(self) -> None:
+        super().run()
+        images = runpy.run_path(str(ROOT / "native" / "images.py"))
+        images["build_all"](ROOT if self.editable_mode else Path(self.build_lib))
+
+
+setup(cmdclass={"build_py": BuildWithFirmware})
