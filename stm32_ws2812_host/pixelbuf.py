@@ -1,0 +1,148 @@
+# SPDX-License-Identifier: MIT
+"""A PixelBuf that behaves on a computer as CircuitPython's own does on a board, and is fast.
+
+This is the only file that knows the private attributes of Adafruit's pure-Python PixelBuf. It keeps
+the colours as written in ``_post_brightness_buffer``, and applies brightness in ``show()``.
+"""
+
+import operator
+from collections.abc import Iterator, Sequence
+from numbers import Real
+from typing import Any
+
+import adafruit_pixelbuf
+
+Color = int | Sequence[float]
+
+
+class PixelBuf(adafruit_pixelbuf.PixelBuf):
+    def __init__(
+        self, size: int, *, byteorder: str, brightness: float = 1.0, auto_write: bool = False
+    ) -> None:
+        self._scale: bytes | None = None
+        self._brightness = 1.0
+        super().__init__(size, byteorder=byteorder, brightness=brightness, auto_write=auto_write)
+        self._colors: bytearray = self._post_brightness_buffer
+        self._read_channels = operator.itemgetter(*self._byteorder)
+        self._to_wire_order = operator.itemgetter(*map("RGBW".index, byteorder))
+
+    @property
+    def brightness(self) -> float:
+        return self._brightness
+
+    @brightness.setter
+    def brightness(self, value: float) -> None:
+        if value != value:
+            raise ValueError("brightness must be a number from 0 to 1, not nan")
+        value = min(max(value, 0.0), 1.0)
+        if abs(value - self._brightness) < 0.001:
+            return
+        self._brightness = value
+        self._scale = None  # show() builds the table
+        if self.auto_write:
+            self.show()
+
+    def show(self) -> None:
+        """Sends the pixels to the strip."""
+        if self._brightness == 1:
+            return self._transmit(self._colors.copy())
+        if self._scale is None:
+            brightness = self._brightness
+            self._scale = bytes([int(value * brightness) for value in range(256)])
+        return self._transmit(self._colors.translate(self._scale))
+
+    def fill(self, color: Color) -> None:
+        """Sets every pixel to `color`."""
+        self._colors[:] = self._pack(color) * self._pixels
+        if self.auto_write:
+            self.show()
+
+    def _pack(self, color: Any) -> bytes:
+        """One pixel, in wire order."""
+        if type(color) is not tuple:
+            color = _channels(color)
+        if len(color) == 3:
+            if self._has_white:
+                red, green, blue = color
+                color = (0, 0, 0, red) if red == green == blue else (red, green, blue, 0)
+        elif len(color) != 4:
+            raise ValueError(f"a colour has 3 or 4 channels, not {len(color)}: {color!r}")
+        channels = self._to_wire_order(color)
+        try:
+            return bytes(channels)
+        except (TypeError, ValueError):
+            return _truncated(channels, color)
+
+    def __setitem__(self, index: int | slice, value: Any) -> None:
+        if isinstance(index, slice):
+            self._set_slice(range(*index.indices(self._pixels)), value)
+        else:
+            start = self._offset_of(index)
+            self._colors[start : start + self._bpp] = self._pack(value)
+        if self.auto_write:
+            self.show()
+
+    def _offset_of(self, index: int) -> int:
+        if type(index) is not int:
+            index = operator.index(index)
+        if not -self._pixels <= index < self._pixels:
+            raise IndexError(f"no pixel {index}; the strip has 0 to {self._pixels - 1}")
+        return index % self._pixels * self._bpp
+
+    def _set_slice(self, indices: range, value: Any) -> None:
+        bpp, count = self._bpp, len(indices)
+        places: Sequence[int] = range(bpp)
+        if _is_one_color(value):
+            data = self._pack(value) * count
+        elif len(value) == count:
+            data = b"".join(map(self._pack, value))
+        elif len(value) == count * bpp:
+            flat = isinstance(value, bytes | bytearray)
+            data = value if flat else _truncated(value, "the values")
+            places = self._byteorder
+        else:
+            raise ValueError(
+                f"the slice needs {count} colours or {count * bpp} channel values, not {len(value)}"
+            )
+        if count:
+            start, stop = indices[0] * bpp, (indices[-1] + indices.step) * bpp
+            for channel, place in enumerate(places):
+                end = stop + place if stop >= 0 else None
+                self._colors[start + place : end : indices.step * bpp] = data[channel::bpp]
+
+    def __getitem__(self, index: int | slice) -> tuple[Any, ...]:
+        if isinstance(index, slice):
+            return tuple(map(self._color_at, range(0, len(self._colors), self._bpp)[index]))
+        return self._color_at(self._offset_of(index))
+
+    def _color_at(self, offset: int) -> tuple[int, ...]:
+        return self._read_channels(self._colors[offset : offset + self._bpp])
+
+    def __iter__(self) -> Iterator[tuple[int, ...]]:
+        return map(self._color_at, range(0, len(self._colors), self._bpp))
+
+
+def _channels(color: Any) -> Sequence[Any]:
+    if isinstance(color, int | Real):
+        packed = int(color)  # type: ignore[arg-type]
+        return (packed >> 16 & 0xFF, packed >> 8 & 0xFF, packed & 0xFF)
+    if isinstance(color, str) or not hasattr(color, "__len__"):
+        raise TypeError(f"{color!r} is not a colour; use (red, green, blue) or 0xRRGGBB")
+    return tuple(color)
+
+
+def _truncated(values: Sequence[Any], given: object) -> bytes:
+    for value in values:
+        if not isinstance(value, int | Real):
+            raise TypeError(f"channels must be numbers, not {value!r} in {given}")
+        if not -1 < value < 256:  # type: ignore[operator]
+            raise ValueError(f"channels go from 0 to 255, not {value!r} in {given}")
+    return bytes(map(int, values))
+
+
+def _is_one_color(value: Any) -> bool:
+    return isinstance(value, int | Real) or (
+        isinstance(value, tuple)
+        and len(value) in (3, 4)
+        and all(isinstance(channel, int | Real) for channel in value)
+    )
