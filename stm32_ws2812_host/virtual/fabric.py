@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: MIT
+"""What the peripherals of one chip share: time, clocks, the bus, and the wires between them.
+
+Peripherals are lazy. One that has work in hand is *active*: it is told to catch up before
+every register access, and says when it may next raise an interrupt. The rest cost nothing.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from collections import defaultdict
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from .clock import NEVER, Clock
+from .interrupts import InterruptController
+from .pins import Pin, Signal
+
+if TYPE_CHECKING:
+    from .bus import Bus
+    from .peripherals.base import Peripheral
+    from .peripherals.dma import Transfer
+
+
+class DmaRequest:
+    """A peripheral's request line, such as SPI1_TX, and the running transfer that hears it."""
+
+    def __init__(self) -> None:
+        self.transfer: Transfer | None = None
+        self.on_heard: Callable[[], None] = lambda: None
+
+
+class Fabric:
+    def __init__(self, bus: Bus) -> None:
+        self.bus = bus
+        self.now_ps = 0  # while a peripheral catches up, the time of the event it is at
+        self.interrupts = InterruptController()
+        self.clocks: defaultdict[str, Clock] = defaultdict(Clock)
+        self.requests: defaultdict[str, DmaRequest] = defaultdict(DmaRequest)
+        self.memory_readers: set[Transfer] = set()
+        self.heard_pins: dict[str, Pin] = {}
+        self.unsettled: dict[Peripheral, None] = {}  # an ordered set: these hold back edges
+        self.reset_cause: str | None = None  # set by whoever wants the chip reset
+        self._signals: dict[str, Signal] = {}
+        self._active: tuple[Peripheral, ...] = ()
+        self._calls: list[tuple[int, int, Callable[[], None]]] = []
+        self._call_order = itertools.count()
+
+    def signal(self, name: str) -> Signal:
+        if name not in self._signals:
+            self._signals[name] = Signal(name)
+        return self._signals[name]
+
+    def set_active(self, peripheral: Peripheral, active: bool) -> None:
+        if active != (peripheral in self._active):
+            others = tuple(other for other in self._active if other is not peripheral)
+            self._active = (*others, peripheral) if active else others
+
+    def call_at(self, time_ps: int, action: Callable[[], None]) -> None:
+        if time_ps <= self.now_ps:
+            action()
+        else:
+            heapq.heappush(self._calls, (time_ps, next(self._call_order), action))
+
+    def advance(self, to_ps: int) -> None:
+        """Let every active peripheral catch up."""
+        if to_ps <= self.now_ps:
+            return
+        while self._calls and self._calls[0][0] <= to_ps:
+            time_ps, _, action = heapq.heappop(self._calls)
+            for peripheral in self._active:
+                peripheral.advance(time_ps)
+            self.now_ps = time_ps
+            action()
+        for peripheral in self._active:
+            peripheral.advance(to_ps)
+        self.now_ps = to_ps
+
+    def next_event(self) -> int:
+        """Nothing needs the CPU's or the host's attention before this time."""
+        earliest = self._calls[0][0] if self._calls else NEVER
+        for peripheral in self._active:
+            time_ps = peripheral.next_event()
+            if time_ps < earliest:
+                earliest = time_ps
+        return earliest if earliest > self.now_ps else self.now_ps + 1
+
+    def settle(self) -> None:
+        """Bring the level of every pin up to date."""
+        if self.unsettled:
+            holders, self.unsettled = self.unsettled, {}
+            for peripheral in holders:
+                peripheral.settle()
+
+    def flush(self) -> bool:
+        """Bring every pin listener up to date. True if there were edges."""
+        self.settle()
+        delivered = [pin.deliver(self.now_ps) for pin in tuple(self.heard_pins.values())]
+        return any(delivered)

@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: MIT
+"""What both GPIO designs share: from a pin's configuration and ODR to its level."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..fabric import Fabric
+from ..pins import FLOATING, Drive, Pin, Signal, changes_from
+from .base import Peripheral
+
+_WORTH_NUMPY = 16  # ODR changes
+
+
+class PinSetup(NamedTuple):
+    is_output: bool = False  # driven from ODR
+    signal: Signal | None = None
+    open_drain: bool = False
+    pull: int = FLOATING
+    analog: bool = False
+    odr_sets_pull: bool = False
+
+
+class Gpio(Peripheral):
+    """ODR changes of plain outputs are only logged, and become edges when the port settles."""
+
+    writes_move_events = False
+
+    def __init__(self, fabric: Fabric, name: str, pins: Iterable[int]) -> None:
+        super().__init__(fabric, name)
+        self.letter = name[-1]
+        self.pins = {index: Pin(fabric, f"P{self.letter}{index}") for index in pins}
+        self.odr = 0
+        self.on_input: Callable[[int, int], None] = lambda index, level: None
+        self._sensed = 0  # pins that EXTI watches
+        self._setups = dict.fromkeys(self.pins, PinSetup())
+        self._inputs = 0
+        self._logged = 0  # pins whose ODR changes go to the log
+        self._immediate = 0  # pins whose ODR changes do more than make an edge
+        self._log_times: list[int] = []
+        self._log_values: list[int] = []
+        for index, pin in self.pins.items():
+            pin.refresh = partial(self.refresh, 1 << index)
+
+    def setup_of(self, index: int) -> PinSetup:
+        raise NotImplementedError
+
+    def reset(self) -> None:
+        super().reset()
+        self.odr = 0
+        self.refresh(0xFFFF)
+
+    def sense(self, mask: int) -> None:
+        """Report the input changes of these pins to on_input as they happen."""
+        changed = mask ^ self._sensed
+        self.refresh(changed & mask)
+        self._sensed = mask
+        self.refresh(changed)
+
+    def idr(self) -> int:
+        self.fabric.settle()
+        return sum(
+            1 << index
+            for index, pin in self.pins.items()
+            if pin.latest == 1 and not self._setups[index].analog
+        )
+
+    def write_bsrr(self, value: int) -> None:
+        self.write_odr(self.odr & ~(value >> 16) | value & 0xFFFF)
+
+    def write_odr(self, value: int) -> None:
+        changed = value ^ self.odr
+        self.odr = value
+        if changed & self._logged:
+            if not self._log_times:
+                self.fabric.unsettled[self] = None
+            self._log_times.append(self.fabric.now_ps)
+            self._log_values.append(value)
+        if changed & self._immediate:
+            self.refresh(changed & self._immediate)
+
+    def settle(self) -> None:
+        times, values = self._log_times, self._log_values
+        self._log_times, self._log_values = [], []
+        logged = [(index, pin) for index, pin in self.pins.items() if self._logged >> index & 1]
+        if len(times) < _WORTH_NUMPY:
+            for index, pin in logged:
+                for time_ps, value in zip(times, values, strict=True):
+                    pin.record(time_ps, value >> index & 1)
+            return
+        time_array, value_array = np.array(times, np.int64), np.array(values, np.uint16)
+        for index, pin in logged:
+            levels = (value_array >> index & 1).astype(np.uint8)
+            changes = changes_from(pin.latest, levels)
+            if len(changes):
+                pin.record_many(time_array[changes], levels[changes])
+
+    def refresh(self, mask: int) -> None:
+        """Work out afresh what drives these pins."""
+        if mask:
+            self.fabric.settle()
+            for index, pin in self.pins.items():
+                if mask >> index & 1:
+                    self._refresh_pin(index, pin)
+
+    def _refresh_pin(self, index: int, pin: Pin) -> None:
+        bit, setup = 1 << index, self.setup_of(index)
+        previous, signal = self._setups[index].signal, setup.signal
+        self._setups[index] = setup
+        if signal is not previous:
+            if previous is not None:
+                previous.pins.remove(pin)
+            if signal is not None:
+                signal.pins.append(pin)
+
+        output = self.odr >> index & 1 if setup.is_output else FLOATING
+        if signal is not None:
+            output = signal.level
+        if output != FLOATING and not (signal and signal.is_serial):
+            pin.was_driven = True
+        if setup.open_drain and output == 1:
+            output = FLOATING
+        drive = Drive(output, setup.pull)
+        released = Drive(FLOATING, setup.pull).joined(pin.outside).level
+        pin.high_level = released if setup.open_drain else 1
+        pin.record(self.fabric.now_ps, released if output == FLOATING else output)
+
+        watched = bool(self._sensed & bit or pin.on_drive)
+        immediate = setup.odr_sets_pull or (setup.is_output and (setup.open_drain or watched))
+        self._immediate = self._immediate & ~bit | bit * immediate
+        self._logged = self._logged & ~bit | bit * (setup.is_output and not immediate)
+
+        level = int(pin.latest == 1 and not setup.analog)
+        if level != self._inputs >> index & 1:
+            self._inputs ^= bit
+            if self._sensed & bit:
+                self.on_input(index, level)
+        if drive != pin.drive:
+            pin.drive = drive
+            if pin.on_drive is not None:
+                pin.on_drive()
+
+
+def pins_with_changes(changed: int, width: int) -> int:
+    """The mask of pins whose fields, width bits each, have a bit set in changed."""
+    ones = (1 << width) - 1
+    return sum(1 << index for index in range(32 // width) if changed >> width * index & ones)
