@@ -29,7 +29,7 @@ class ExceptionFrames:
         control = arm.UC_ARM_REG_CONTROL
         # Writing the flags by this name is what makes Unicorn notice a change of mode.
         mode = arm.UC_ARM_REG_APSR_NZCV
-        self._interrupted = RegisterGroup(engine, *scratch, lr, xpsr, sp, control)
+        self._interrupted = RegisterGroup(engine, *scratch, lr, arm.UC_ARM_REG_XPSR, sp, control)
         self._handler = RegisterGroup(engine, sp, control, arm.UC_ARM_REG_IEPSR, lr, mode)
         self._stacks = RegisterGroup(engine, arm.UC_ARM_REG_MSP, arm.UC_ARM_REG_PSP, control)
         self._resumed = RegisterGroup(engine, *scratch, lr, xpsr, control, sp, mode)

@@ -21,7 +21,8 @@ def ran(board, source, *cpu, **options):
 @pytest.mark.parametrize("cost", [1, 2, 3])
 def test_a_pulse_lasts_as_long_as_its_instructions_cost(cost):
     source = """int main(void) {
-        __asm__ volatile("str %1, [%0]; nop; nop; nop; str %1, [%0, #4]" :: "l"(0x40010810), "l"(1));
+        __asm__ volatile("str %1, [%0]; nop; nop; nop; str %1, [%0, #4]"
+                         :: "l"(0x40010810), "l"(1));
     }"""
     rig = Rig("bluepill", source, cycles_per_instruction=cost)
     rig.pin_mode("PA0", "output")
@@ -67,6 +68,22 @@ def test_conditional_code_computes_the_same_however_it_is_cut_up():
     assert len(notes(whole)) == 1
     assert notes(sliced) == notes(interrupted) == notes(whole)
     assert sliced.instructions == whole.instructions
+
+
+@every_board
+def test_the_flags_and_the_scratch_registers_survive_an_interrupt(board, capfd):
+    source = """
+    void irq0(void) { __asm__ volatile("movs r0, #1; mov r12, r0; cmp r0, #2" ::: "r0", "r12"); }
+    int main(void) {
+        uint32_t flags, kept;
+        NVIC_ISER = 1;
+        __asm__ volatile("mov r12, %3; cmp %2, %2; str %2, [%3]; isb; mrs %0, apsr; mov %1, r12"
+                         : "=l"(flags), "=l"(kept) : "l"(1), "l"(&NVIC_ISPR) : "r12", "cc");
+        note(flags);
+        note(kept);
+    }"""
+    assert notes(ran(board, source)) == [0x6000_0000, 0xE000_E200]
+    assert capfd.readouterr().err == ""  # where Unicorn complains of registers that it ignores
 
 
 NESTING = """
@@ -140,7 +157,7 @@ def test_a_handler_may_use_the_fpu_without_harming_the_main_program():
 @every_board
 def test_a_handler_runs_on_the_main_stack_and_returns_to_the_process_stack(board):
     source = """
-    static inline uint32_t sp(void) { uint32_t r; __asm__ volatile("mov %0, sp" : "=l"(r)); return r; }
+    #define sp() ({ uint32_t r; __asm__ volatile("mov %0, sp" : "=l"(r)); r; })
     void svcall(void) { note(sp() >> 12); }
     int main(void) {
         __asm__ volatile("msr psp, %0; msr control, %1; isb; svc 0" :: "l"(0x20002804), "l"(2)

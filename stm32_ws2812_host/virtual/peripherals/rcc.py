@@ -20,6 +20,8 @@ SOURCE_HSI, SOURCE_HSE, SOURCE_PLL = range(3)
 RESET_FLAGS = {"pin": 1 << 26, "power": 1 << 27, "software": 1 << 28, "watchdog": 1 << 29}
 CRYSTAL_START_PS = 500 * PS_PER_US
 PLL_LOCK_PS = 100 * PS_PER_US
+# ST's own HAL switches to the PLL first, and divides the APB clocks a few instructions later.
+APB_GRACE_PS = 50 * PS_PER_US
 _AHB_DIVIDERS = (1,) * 8 + (2, 4, 8, 16, 64, 128, 256, 512)
 _APB_DIVIDERS = (1, 1, 1, 1, 2, 4, 8, 16)
 
@@ -53,6 +55,7 @@ class Rcc(Peripheral, ABC):
         self.gates: dict[Peripheral, tuple[str, int]] = {}
         self.crystal_hz = crystal_hz
         self._limits = limits
+        self._clocks_changed_ps = 0
 
     @abstractmethod
     def pll_uses_crystal(self) -> bool: ...
@@ -170,34 +173,39 @@ class Rcc(Peripheral, ABC):
             divider = _APB_DIVIDERS[field(config, position, 3)]
             rates[bus] = core_hz // divider
             rates[f"{bus} timers"] = core_hz if divider == 1 else 2 * core_hz // divider
+        if core_hz != self.fabric.clocks["core"].hz:
+            self._clocks_changed_ps = self.fabric.now_ps
         for name, hz in self.with_kernel_clocks(rates).items():
             self.fabric.clocks[name].set_rate(hz, self.fabric.now_ps)
         self._check_limits()
+        self.fabric.call_at(self._clocks_changed_ps + APB_GRACE_PS, self._check_buses)
 
     def with_kernel_clocks(self, rates: dict[str, int]) -> dict[str, int]:
         """Add the clocks of peripherals that can choose their source."""
         return rates
 
     def _check_limits(self) -> None:
-        clocks, limits = self.fabric.clocks, self._limits
-        by_wait_states = limits.core_mhz_by_wait_states
-        for name, limit_mhz, remedy in (
-            ("core", by_wait_states[-1], "slow the PLL"),
-            ("core", self._regulator_mhz, "raise the regulator's voltage (PWR VOS) first"),
-            ("APB1", limits.apb1_mhz, "raise its prescaler first"),
-            ("APB2", limits.apb2_mhz, "raise its prescaler first"),
-        ):
-            if clocks[name].hz > limit_mhz * MHZ:
-                raise FirmwareFault(
-                    f"the {name} clock is {clocks[name].hz / MHZ:g} MHz, over its limit of "
-                    f"{limit_mhz} MHz; {remedy}"
-                )
-        core_hz = clocks["core"].hz
+        by_wait_states = self._limits.core_mhz_by_wait_states
+        self._check_rate("core", by_wait_states[-1], "slow the PLL")
+        self._check_rate("core", self._regulator_mhz, "raise the voltage (PWR VOS) first")
+        core_hz = self.fabric.clocks["core"].hz
         needed = sum(core_hz > mhz * MHZ for mhz in by_wait_states)
         if self._wait_states < needed:
             raise FirmwareFault(
                 f"too few flash wait states: {core_hz / MHZ:g} MHz needs {needed}, and FLASH_ACR "
                 f"has {self._wait_states}; set LATENCY before raising the clock"
+            )
+
+    def _check_buses(self) -> None:
+        if self.fabric.now_ps >= self._clocks_changed_ps + APB_GRACE_PS:
+            self._check_rate("APB1", self._limits.apb1_mhz, "raise its prescaler")
+            self._check_rate("APB2", self._limits.apb2_mhz, "raise its prescaler")
+
+    def _check_rate(self, clock: str, limit_mhz: int, remedy: str) -> None:
+        mhz = self.fabric.clocks[clock].hz / MHZ
+        if mhz > limit_mhz:
+            raise FirmwareFault(
+                f"the {clock} clock is {mhz:g} MHz, over its limit of {limit_mhz} MHz; {remedy}"
             )
 
     def _update_gates(self) -> None:
