@@ -8,6 +8,7 @@ The firmware module ``_stm32_ws2812`` is optional. It has::
     routes(pin)     ((engine, clock_hz, free), ...), with engine a name; () for no route or no pin
     Output(pins, route, lane_bytes, divider, t0h, t1h, period, reset_us, dither)
         .write(buffer, repeat)  .wait()  .close()  .busy  .stats  .ticks
+    keep_level(pin) an output stays as it is after deinit() and a reload, until it is next used
     shade(...)      as in light.py
 
 ``Output`` raises ValueError with the reason if the route is taken, or MemoryError. ``stats`` is
@@ -22,11 +23,13 @@ except ImportError:
     pass
 
 try:
-    from _stm32_ws2812 import Output, routes
+    from _stm32_ws2812 import Output, keep_level, routes
 except ImportError:
 
     def routes(pin: "Any") -> "Any":
         return ()
+
+    keep_level = routes
 
 
 def advice(engine: "str | None") -> str:
@@ -39,14 +42,15 @@ def open_output(
     return Output(pins, route, n * len(order), *plan, chip.reset_us, dither)
 
 
-def open_switch(pin: "Any", value: bool) -> "Any":
-    """An output with ``value`` and ``deinit()``."""
+def open_switch(pin: "Any", value: bool, settle: float = 0) -> "Any":
+    """An output with ``value`` and ``deinit()``. Only a bridge needs `settle`, after a reset."""
     if pin is None or isinstance(pin, (str, int)):
         raise ValueError(f"{pin!r} is not a pin; use board.X or bridge.pins.X")
     import digitalio
 
     output = digitalio.DigitalInOut(pin)
     output.switch_to_output(value)
+    keep_level(pin)
     return output
 
 

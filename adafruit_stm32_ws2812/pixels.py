@@ -93,7 +93,7 @@ class NeoPixel(Strip):
         )
         try:
             if not self._lit:
-                self._power = core.open_switch(power_pin, self._off)
+                self._power = core.open_switch(power_pin, self._off, self._settle)
             elif core is onboard:
                 self._supply = core.power_builtin(pin)
         except BaseException:

@@ -19,7 +19,7 @@ class PixelBuf(adafruit_pixelbuf.PixelBuf):
     def __init__(
         self, size: int, *, byteorder: str, brightness: float = 1.0, auto_write: bool = False
     ) -> None:
-        self._scale: bytes | None = None
+        self._dimming_table: bytes | None = None
         self._brightness = 1.0
         super().__init__(size, byteorder=byteorder, brightness=brightness, auto_write=auto_write)
         self._colors: bytearray = self._post_brightness_buffer
@@ -38,7 +38,7 @@ class PixelBuf(adafruit_pixelbuf.PixelBuf):
         if abs(value - self._brightness) < 0.001:
             return
         self._brightness = value
-        self._scale = None  # show() builds the table
+        self._dimming_table = None  # show() builds the table
         if self.auto_write:
             self.show()
 
@@ -46,10 +46,10 @@ class PixelBuf(adafruit_pixelbuf.PixelBuf):
         """Sends the pixels to the strip."""
         if self._brightness == 1:
             return self._transmit(self._colors.copy())
-        if self._scale is None:
+        if self._dimming_table is None:
             brightness = self._brightness
-            self._scale = bytes([int(value * brightness) for value in range(256)])
-        return self._transmit(self._colors.translate(self._scale))
+            self._dimming_table = bytes([int(value * brightness) for value in range(256)])
+        return self._transmit(self._colors.translate(self._dimming_table))
 
     def fill(self, color: Color) -> None:
         """Sets every pixel to `color`."""

@@ -2,8 +2,14 @@
 #include "status.h"
 
 static void add_character(struct ws_text *text, unsigned character) {
-    if (text->length < sizeof(text->characters)) {
+    if (text && text->length < sizeof(text->characters)) {
         text->characters[text->length++] = (char)character;
+    }
+}
+
+void ws_text_clear(struct ws_text *text) {
+    if (text) {
+        text->length = 0;
     }
 }
 
@@ -27,7 +33,7 @@ void ws_text_add_pin(struct ws_text *text, ws_pin pin) {
 }
 
 enum ws_status ws_refuse(struct ws_text *reason, enum ws_status status, const char *words) {
-    reason->length = 0;
+    ws_text_clear(reason);
     ws_text_add(reason, words);
     return status;
 }

@@ -29,6 +29,8 @@ struct ws_text {
     char characters[91];
 };
 
+// `text` may be NULL where nobody will read it.
+void ws_text_clear(struct ws_text *text);
 void ws_text_add(struct ws_text *text, const char *words);
 void ws_text_add_number(struct ws_text *text, unsigned below_100);
 void ws_text_add_pin(struct ws_text *text, ws_pin pin);

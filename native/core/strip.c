@@ -28,7 +28,8 @@ size_t ws_strip_memory(const struct ws_format *format) {
 }
 
 void ws_strip_init(struct ws_strip *strip, const struct ws_format *format, uint8_t *memory) {
-    *strip = (struct ws_strip){.frame_bytes = (uint32_t)frame_bytes(format)};
+    ws_fill((uint8_t *)strip, 0, sizeof(*strip)); // a compound literal would pass through the stack
+    strip->frame_bytes = (uint32_t)frame_bytes(format);
     ws_ring_init(&strip->ring, format, memory);
     strip->buffers[0] = memory + ws_ring_memory(format);
     if (format->dither) {

@@ -47,7 +47,7 @@ bool ws_pin_free(ws_pin pin, struct ws_text *reason) {
     if (!strip && !other && !(other = ws_platform_pin_holder(pin))) {
         return true;
     }
-    reason->length = 0;
+    ws_text_clear(reason);
     ws_text_add_pin(reason, pin);
     add_holder(reason, strip, other);
     return false;
@@ -60,7 +60,7 @@ bool ws_peripheral_free(enum ws_peripheral_id peripheral, struct ws_text *reason
     if (!strip && !(other = ws_platform_peripheral_holder(peripheral))) {
         return true;
     }
-    reason->length = 0;
+    ws_text_clear(reason);
     ws_text_add(reason, ws_family.peripherals[peripheral].name);
     add_holder(reason, strip, other);
     return false;
@@ -73,7 +73,7 @@ bool ws_dma_line_free(unsigned line, struct ws_text *reason) {
     if (!strip && !(other = ws_platform_dma_holder(line))) {
         return true;
     }
-    reason->length = 0;
+    ws_text_clear(reason);
     ws_dma_add_name(reason, line);
     add_holder(reason, strip, other);
     return false;

@@ -79,8 +79,7 @@ struct ws_strip *ws_port_open(const struct ws_request *request, void *memory) {
     struct ws_output *output = memory;
     struct ws_wiring *wiring = &output->wiring;
     struct ws_format format;
-    struct ws_text unused_reason;
-    resolve(request, wiring, &format, &unused_reason);
+    resolve(request, wiring, &format, NULL);
     ws_platform_claim(&wiring->claim);
     drive_pins_low(&wiring->claim);
 

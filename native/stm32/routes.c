@@ -109,19 +109,18 @@ enum ws_status ws_reserve_route(struct ws_wiring *wiring, const ws_pin *pins, un
                 (ws_peripheral_free(wiring->claim.peripheral, reason) &&
                  choose_dma_lines(wiring, reason) && ws_clear_of_erratum(wiring, reason));
     if (free) {
-        reason->length = 0; // it may name a line that was passed over
+        ws_text_clear(reason); // it may name a line that was passed over
     }
     return free ? WS_OK : WS_IN_USE;
 }
 
 bool ws_port_route(ws_pin pin, unsigned index, struct ws_route *route) {
     struct ws_wiring wiring;
-    struct ws_text reason;
     if (!ws_find_route(pin, index, &wiring)) {
         return false;
     }
     route->engine = wiring.engine;
     route->clock_hz = ws_route_clock_hz(&wiring);
-    route->free = ws_reserve_route(&wiring, &pin, 1, &reason) == WS_OK;
+    route->free = ws_reserve_route(&wiring, &pin, 1, NULL) == WS_OK;
     return true;
 }

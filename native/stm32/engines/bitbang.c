@@ -32,8 +32,9 @@ __attribute__((noinline)) static void send_bits(const struct ws_output *output, 
     uintptr_t low = output->bitbang.low;
     uint32_t lower = pins << 16;
     for (size_t bit = 0; bit < bits; bit++) {
-        // No branch depends on the data, so every bit has the same period.
         uint32_t one = bytes[bit / 8 * stride] >> (~bit & 7) & 1;
+        // Hidden from the compiler, it cannot become a condition: every bit has the same period.
+        __asm__("" : "+r"(one));
         __asm__ volatile(
             "str %[raise], [%[port]]\n blx %[first]\n"
             "str %[early], [%[port]]\n blx %[second]\n"

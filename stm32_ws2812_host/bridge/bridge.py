@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: MIT
+"""An STM32 at the end of a serial link, with the calls of the driver's own core."""
+
+import atexit
+import os
+import time
+from collections.abc import Sequence
+from typing import Any, Self
+
+from ..boards import BOARDS
+from .errors import BridgeError
+from .packets import LineMode, Operation
+from .pins import Pin, Pins
+from .ports import find_port
+from .reports import Health, Identity, Route, parse_health, parse_routes
+from .resources import RemoteLine, RemoteOutput
+from .session import Session, despite_restarts
+from .transport import DEFAULT_BAUD, SerialTransport, Transport
+
+
+class Bridge:
+    """A board with the bridge firmware. Pass one of its `pins` to ``NeoPixel``.
+
+    Damaged packets are sent again, and after a reset of the board its strips and their last frames
+    are restored, even while the script sleeps. Threads may share a bridge.
+
+    :param port: such as ``"/dev/ttyUSB0"`` or ``"COM3"``. The default is ``STM32_WS2812_PORT``
+        from the environment, or else the one port that looks like a USB serial adapter.
+    :param baudrate: the rate given to ``stm32-ws2812 firmware --baud``.
+    :raises BridgeError: if no bridge answers.
+    """
+
+    #: The board's pins: ``pins.PA7`` or ``pins["PA7"]``, in any letter case.
+    pins: Pins
+    #: What the firmware reports: ``board``, ``cpu_hz``, ``clock_source`` and its limits.
+    identity: Identity
+
+    def __init__(
+        self, port: str | os.PathLike[str] | Transport | None = None, baudrate: int = DEFAULT_BAUD
+    ) -> None:
+        if not isinstance(baudrate, int) or baudrate <= 0:
+            raise ValueError(f"baudrate must be a positive integer, not {baudrate!r}")
+        if port is None or isinstance(port, str | os.PathLike):
+            port = SerialTransport(os.fspath(port or find_port()), baudrate)
+        elif not hasattr(port, "real_time"):
+            raise ValueError(f'port must be a name such as "/dev/ttyUSB0", not {port!r}')
+        self.port = port.name
+        self.session = Session(port)
+        self.identity = self.session.identity
+        known = BOARDS.get(self.identity.board)
+        self.pins = Pins(self, self.identity.pins, known.aliases if known else {})
+        if port.real_time:
+            atexit.register(self.close)
+
+    @property
+    def outputs(self) -> list[RemoteOutput]:
+        return [item for item in self.session.resources if isinstance(item, RemoteOutput)]
+
+    def health(self) -> Health:
+        """The board's free RAM and error counters."""
+        return parse_health(self.session.run(lambda link: link.request(Operation.HEALTH)).payload)
+
+    def reconnect(self) -> None:
+        """Opens the port again after it was lost, and restores the strips and their last frames."""
+        self.session.reconnect()
+
+    def wait(self) -> None:
+        """Returns when the last frame of every strip has latched."""
+        for output in self.outputs:
+            output.wait()
+
+    def close(self) -> None:
+        """Waits for the last frames and closes the port. The LEDs stay as they are."""
+        atexit.unregister(self.close)
+        try:
+            if self.session.usable:
+                self.wait()
+            else:
+                self.session.report_unseen_failure()
+        finally:
+            self.session.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
+        try:
+            self.close()
+        except BridgeError:
+            if kind is None:  # else it would bury the error that matters
+                raise
+
+    # The core interface, as in adafruit_stm32_ws2812/onboard.py.
+
+    def routes(self, pin: Pin) -> list[Route]:
+        """The ways to drive a pin, cheapest first: ``(engine, clock_hz, free)``."""
+        reply = self.session.run(lambda link: link.request(Operation.ROUTES, pin.number))
+        routes = parse_routes(reply.payload)
+        if not routes:
+            raise ValueError(f"the firmware on {self.port} cannot drive {pin}")
+        return routes
+
+    def free_pins(self, engine: str | None = None) -> list[Pin]:
+        """The pins on which a strip could be opened now."""
+        return [
+            pin
+            for pin in self.pins
+            if any(route.free and engine in (None, route.engine) for route in self.routes(pin))
+        ]
+
+    def advice(self, engine: str | None) -> str:
+        names = ", ".join(pin.name for pin in self.free_pins(engine))
+        if names:
+            return f"pins free for {engine or 'a strip'}: {names}"
+        return f"no pin of this board is free for {engine or 'a strip'}; try another engine"
+
+    def open_output(
+        self,
+        pins: Sequence[Pin],
+        route: int,
+        n: int,
+        order: str,
+        chip: Any,
+        plan: Sequence[int],
+        dither: bool,
+    ) -> RemoteOutput:
+        clock_hz = self.routes(pins[0])[route].clock_hz
+
+        def open_it() -> RemoteOutput:
+            with self.session.exclusive():
+                taken = {output.number for output in self.outputs}
+                number = min(set(range(self.identity.max_strips)) - taken, default=None)
+                if number is None:
+                    raise ValueError(
+                        f"a bridge drives at most {len(taken)} strips, "
+                        "though each may be a ParallelNeoPixel"
+                    )
+                output = RemoteOutput(
+                    self.session,
+                    number,
+                    pins,
+                    route,
+                    clock_hz,
+                    n,
+                    len(order),
+                    plan,
+                    chip.reset_us,
+                    dither,
+                )
+                self.session.add(output)
+                return output
+
+        return despite_restarts(open_it)
+
+    def open_switch(self, pin: Pin, value: bool, settle: float = 0) -> RemoteLine:
+        line = RemoteLine(self.session, pin, LineMode.HIGH if value else LineMode.LOW, settle)
+        self.session.add(line)
+        return line
+
+    def sleep(self, seconds: float) -> None:
+        """Lets time pass on the board."""
+        time.sleep(seconds)

@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: MIT
+"""The bytes of the link protocol: the counterpart of native/core/packet.c and commands.c."""
+
+import struct
+import zlib
+from enum import IntEnum, IntFlag
+from typing import NamedTuple
+
+from cobs import cobs
+
+PROTOCOL_VERSION = 1
+DELIMITER = b"\0"
+REPLY = 0x80
+MAX_REPLY_BYTES = 256
+ENGINES = ("spi", "pwm", "gpio", "bitbang")
+CLOCK_SOURCES = ("crystal", "internal oscillator", "internal oscillator: the crystal did not start")
+
+
+class Operation(IntEnum):
+    NOTICE = 0
+    HELLO = 1
+    ROUTES = 2
+    OPEN = 3
+    PIXELS = 4
+    STATUS = 5
+    WAIT = 6
+    CLOSE = 7
+    LINE = 8
+    SYNC = 9
+    HEALTH = 10
+
+
+class Status(IntEnum):
+    OK = 0
+    BAD_REQUEST = 1
+    IN_USE = 2
+    NO_MEMORY = 3
+    GAVE_UP = 4
+    NOT_TRIGGERED = 5
+    RESEND = 6
+    NO_SESSION = 7
+
+
+class PixelFlags(IntFlag):
+    NONE = 0
+    REPEAT = 0x20
+    HOLD = 0x40
+    FIRST = 0x80
+
+
+class LineAction(IntEnum):
+    OPEN = 0
+    SET = 1
+    CLOSE = 2
+
+
+class LineMode(IntEnum):
+    LOW = 0
+    HIGH = 1
+    PULLED_DOWN = 2
+
+
+class SyncStep(IntEnum):
+    ARM = 0
+    FIRE = 1
+    END = 2
+
+
+class Reply(NamedTuple):
+    operation: int
+    sequence: int
+    status: int
+    payload: bytes
+
+    @property
+    def text(self) -> str:
+        return self.payload.decode("ascii", "replace")
+
+
+def encode(operation: int, sequence: int, argument: int, payload: bytes = b"") -> bytes:
+    body = bytes((operation, sequence, argument)) + payload
+    return cobs.encode(body + struct.pack("<I", zlib.crc32(body))) + DELIMITER
+
+
+class ReplyParser:
+    """Finds the whole replies in a stream that may hold anything."""
+
+    def __init__(self) -> None:
+        self.damaged = 0
+        self._partial = b""
+
+    def feed(self, data: bytes) -> list[Reply]:
+        *packets, partial = (self._partial + data).split(DELIMITER)
+        self._partial = partial[:MAX_REPLY_BYTES]  # anything longer is damaged already
+        replies = [_decode(packet) for packet in packets if packet]
+        self.damaged += replies.count(None)
+        return [reply for reply in replies if reply]
+
+
+def _decode(packet: bytes) -> Reply | None:
+    try:
+        decoded = cobs.decode(packet)
+    except cobs.DecodeError:
+        return None
+    body, crc = decoded[:-4], decoded[-4:]
+    if len(body) < 3 or crc != struct.pack("<I", zlib.crc32(body)) or not body[0] & REPLY:
+        return None
+    return Reply(body[0] & ~REPLY, body[1], body[2], body[3:])

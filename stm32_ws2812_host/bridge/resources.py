@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: MIT
+"""Strips and plain pins that are open on a bridge. Each can open itself again."""
+
+import struct
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from .errors import BridgeError, StripTooLongError
+from .link import Link
+from .packets import LineAction, LineMode, Operation, PixelFlags, Reply, Status
+from .pins import Pin
+from .reports import unpack
+from .session import Session
+
+WORD = 4  # the board copies whole words fastest
+
+
+def _accept(reply: Reply) -> bytes:
+    if reply.status != Status.OK:
+        raise ValueError(reply.text)
+    return reply.payload
+
+
+class RemoteOutput:
+    """A strip's output: what ``_stm32_ws2812.Output`` is on a board."""
+
+    settle_s = 0.0
+    ticks: tuple[int, ...]
+
+    def __init__(
+        self,
+        session: Session,
+        number: int,
+        pins: Sequence[Pin],
+        route: int,
+        clock_hz: int,
+        n: int,
+        bpp: int,
+        plan: Sequence[int],
+        reset_us: int,
+        dither: bool,
+    ) -> None:
+        self.pins = tuple(pins)
+        self.number = number
+        self.dither = dither
+        self.frame_s = 8 * n * bpp * plan[0] * plan[3] / clock_hz + reset_us / 1e6
+        #: While set, write() leaves the frame for a `SyncGroup` to send.
+        self.deferring = False
+        self.deferred = False
+        self.last_stats: tuple[int, ...] = (0, 0)
+        self._session = session
+        self._leds = n * len(pins)
+        self._bytes_per_led = bpp * (4 if dither else 1)  # two buffers of 16-bit levels
+        self._request = struct.pack("<B?6H", route, dither, n * bpp, *plan, reset_us) + bytes(
+            pin.number for pin in pins
+        )
+        self._frame = b""
+        self._flags = PixelFlags.NONE
+
+    def reopen(self, link: Link) -> None:
+        reply = link.request(Operation.OPEN, self.number, self._request)
+        if reply.status == Status.NO_MEMORY:
+            raise self._too_long(*unpack("II", reply.payload))
+        self.ticks = unpack("3H", _accept(reply))
+
+    def _too_long(self, needed: int, free: int) -> StripTooLongError:
+        slack = 256  # the ring's size varies a little with the length
+        fitting = max(0, self._leds + (free - needed - slack) // self._bytes_per_led)
+        return StripTooLongError(
+            f"{self._leds} LEDs need {needed} bytes of the board's RAM and {free} are free; "
+            f"about {fitting - fitting % len(self.pins)} would fit, or deinit() another strip"
+        )
+
+    def resume(self, link: Link) -> None:
+        for argument, payload in self.packets():
+            link.post(Operation.PIXELS, argument, payload)
+
+    def packets(self, flags: PixelFlags = PixelFlags.NONE) -> Iterator[tuple[int, bytes]]:
+        """The last frame, in as few packets as will hold it."""
+        frame = self._frame
+        size = self._session.identity.max_payload // WORD * WORD
+        argument = self.number | int(flags | self._flags)
+        for start in range(0, len(frame), size):
+            yield argument | (0 if start else PixelFlags.FIRST.value), frame[start : start + size]
+
+    def write(self, buffer: Any, repeat: bool) -> None:
+        frame = bytes(buffer)
+
+        def send(link: Link) -> None:
+            if self._frame is not frame:  # else a restore has sent it already
+                self._frame = frame
+                self._flags = PixelFlags.REPEAT if repeat else PixelFlags.NONE
+                self.deferred = self.deferring
+                if not self.deferred:
+                    self.resume(link)
+
+        self._session.run(send)
+
+    def wait(self) -> None:
+        self._session.run(self.finish)
+
+    def finish(self, link: Link) -> None:
+        if self.deferred:  # a strip that is about to lose its power cannot wait for its group
+            self.deferred = False
+            self.resume(link)
+        if link.request(Operation.WAIT, self.number).status != Status.OK:
+            raise BridgeError(
+                f"the board was too busy to send a whole frame on {self.pins[0]}; "
+                "use fewer strips at once, or put them in one ParallelNeoPixel"
+            )
+
+    def _status(self, link: Link) -> tuple[Any, ...]:
+        status = unpack("?II", link.request(Operation.STATUS, self.number).payload)
+        self.last_stats = status[1:]
+        return status
+
+    @property
+    def busy(self) -> bool:
+        return self._session.run(self._status)[0]
+
+    @property
+    def stats(self) -> tuple[int, ...]:
+        return self._session.run(self._status)[1:]
+
+    def close(self) -> None:
+        def close_it(link: Link) -> None:
+            self.finish(link)
+            self._status(link)
+            link.request(Operation.CLOSE, self.number)
+
+        self._session.remove(self, close_it)
+
+
+class RemoteLine:
+    """A plain pin, with ``value`` and ``deinit()`` as on a ``DigitalInOut``."""
+
+    frame_s = 0.0
+
+    def __init__(self, session: Session, pin: Pin, mode: LineMode, settle_s: float = 0) -> None:
+        self.settle_s = settle_s
+        self.pin = pin
+        self._session = session
+        self._mode = mode
+
+    def _send(self, link: Link, action: LineAction) -> None:
+        _accept(link.request(Operation.LINE, self.pin.number, bytes((action, self._mode))))
+
+    def reopen(self, link: Link) -> None:
+        self._send(link, LineAction.OPEN)
+
+    def resume(self, link: Link) -> None:
+        """Opening has set the level."""
+
+    @property
+    def value(self) -> bool:
+        return self._mode == LineMode.HIGH
+
+    @value.setter
+    def value(self, high: bool) -> None:
+        self._mode = LineMode.HIGH if high else LineMode.LOW
+        self._session.run(lambda link: self._send(link, LineAction.SET))
+
+    def deinit(self) -> None:
+        self._session.remove(self, lambda link: self._send(link, LineAction.CLOSE))

@@ -1,0 +1,187 @@
+# SPDX-License-Identifier: MIT
+"""Keeps a link alive: one user at a time, and everything put back after the board restarts."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Protocol, TypeVar
+
+from .errors import BoardResetError, BridgeError, LinkLostError
+from .link import Link
+from .packets import Operation
+from .transport import Transport
+
+MAX_RESTARTS = 5  # within one call
+HEARTBEAT_S = 1.0
+TEND_EVERY_S = 0.02
+
+Result = TypeVar("Result")
+
+
+class Resource(Protocol):
+    """Something open on the board."""
+
+    #: How long one frame keeps the board busy.
+    frame_s: float
+    #: How long after reopen() it is ready.
+    settle_s: float
+
+    def reopen(self, link: Link) -> None: ...
+
+    def resume(self, link: Link) -> None:
+        """Called when every resource is open again."""
+
+
+def despite_restarts(action: Callable[[], Result]) -> Result:
+    for _ in range(MAX_RESTARTS):
+        try:
+            return action()
+        except BoardResetError as error:
+            last = error
+    raise BridgeError(f"{last}, again and again; check its power supply, and ground to the strip")
+
+
+class Session:
+    def __init__(self, transport: Transport) -> None:
+        self.link = Link(transport)
+        self.resources: list[Resource] = []
+        self.restores = 0
+        self.closed = False
+        self._lock = threading.RLock()
+        self._failure: BridgeError | None = None
+        self._failure_seen = False
+        self._restored = True
+        self._stop = threading.Event()
+        transport.open()
+        try:
+            self.link.connect()
+        except BaseException:
+            transport.close()
+            raise
+        self.identity = self.link.identity
+        if transport.real_time:
+            threading.Thread(target=self._keep_tending, name="stm32-ws2812", daemon=True).start()
+
+    @property
+    def usable(self) -> bool:
+        return not self.closed and self._failure is None
+
+    @contextmanager
+    def exclusive(self) -> Iterator[Link]:
+        """The link, with the board holding all resources. May raise `BoardResetError`."""
+        with self._lock:
+            if self.closed:
+                raise BridgeError("the bridge is closed; open a new one")
+            if self._failure:
+                raise self._report_failure()
+            try:
+                if not (self.link.in_session and self._restored):
+                    self._restore()
+                yield self.link
+            except LinkLostError as error:
+                self._failure = error
+                raise self._report_failure() from error
+
+    def _report_failure(self) -> BridgeError:
+        self._failure_seen = True
+        return BridgeError(f"{self._failure}, then call reconnect()")
+
+    def report_unseen_failure(self) -> None:
+        """Raises what went wrong in the background, unless the script has heard of it."""
+        if self._failure and not self._failure_seen:
+            raise self._report_failure()
+
+    def run(self, action: Callable[[Link], Result]) -> Result:
+        """Starts `action` again if the board restarts under it."""
+
+        def attempt() -> Result:
+            with self.exclusive() as link:
+                return action(link)
+
+        return despite_restarts(attempt)
+
+    def add(self, resource: Resource) -> None:
+        def open_it(link: Link) -> None:
+            # If Ctrl-C comes between these lines, only a restore brings both ends back in step.
+            self._restored = False
+            try:
+                resource.reopen(link)
+            except (ValueError, MemoryError):
+                self._restored = True
+                raise
+            self._set_resources([*self.resources, resource])
+            self._restored = True
+
+        self.run(open_it)
+
+    def remove(self, resource: Resource, close: Callable[[Link], object]) -> None:
+        with self._lock:
+            if resource not in self.resources:
+                return
+            try:
+                if self.usable:
+                    self.run(close)
+            except BaseException:
+                self._restored = False
+                raise
+            finally:
+                self._set_resources([other for other in self.resources if other is not resource])
+
+    def _set_resources(self, resources: list[Resource]) -> None:
+        self.resources = resources
+        self.link.frames_s = sum(resource.frame_s for resource in resources)
+
+    def _restore(self) -> None:
+        link, before = self.link, self.identity
+        self._restored = False
+        link.connect()
+        if (link.identity.board, link.identity.cpu_hz) != (before.board, before.cpu_hz):
+            raise BridgeError(
+                f"{link.transport.name} was a {before.board} at {before.cpu_hz} Hz and is now a "
+                f"{link.identity.board} at {link.identity.cpu_hz} Hz; open a new Bridge"
+            )
+        for resource in self.resources:
+            resource.reopen(link)
+        ready_at = link.transport.now() + max((r.settle_s for r in self.resources), default=0)
+        while (left := ready_at - link.transport.now()) > 0:
+            link.poll(left)
+        for resource in self.resources:
+            resource.resume(link)
+        self._restored = True
+        self.restores += 1
+
+    def tend(self, timeout_s: float) -> None:
+        """Resends what was lost and notices a restart, while the script does something else."""
+
+        def poll(link: Link) -> None:
+            if link.idle and link.transport.now() - link.heard_at > HEARTBEAT_S:
+                link.post(Operation.HEALTH)
+            link.poll(timeout_s)
+
+        self.run(poll)
+
+    def _keep_tending(self) -> None:
+        while not self._stop.wait(TEND_EVERY_S):
+            with self._lock:
+                try:
+                    if self.usable:
+                        self.tend(0)
+                except BridgeError as error:  # the script's next call reports it
+                    self._failure = self._failure or error
+                    self._failure_seen = False
+
+    def reconnect(self) -> None:
+        with self._lock:
+            if self.closed:
+                raise BridgeError("the bridge is closed; open a new one")
+            self.link.transport.close()
+            self.link.transport.open()
+            self._failure = None
+            self._restored = False
+            self.run(Link.flush)
+
+    def close(self) -> None:
+        self._stop.set()
+        with self._lock:
+            self.closed = True
+            self.link.transport.close()

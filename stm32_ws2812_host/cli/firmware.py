@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: MIT
+"""``stm32-ws2812 firmware``."""
+
+import shlex
+from pathlib import Path
+
+import click
+
+from ..boards import Board
+from ..bridge.transport import DEFAULT_BAUD
+from ..firmware import FLASH_ADDRESS, FORMATS, convert, load_elf
+from .options import BOARD, BOARD_NAMES, OUTPUT_FILE, baud_option
+
+
+@click.command(epilog=f"Boards: {BOARD_NAMES}.")
+@click.argument("board", type=BOARD)
+@click.option("-o", "--output", type=OUTPUT_FILE, required=True, help="A .bin, .hex or .elf file.")
+@baud_option
+def firmware(board: Board, output: Path, baud: int) -> None:
+    """Write a board's bridge firmware, and say how to flash it."""
+    suffix = output.suffix.lower()
+    if suffix not in FORMATS:
+        raise click.UsageError(f"{output} must end in one of {', '.join(FORMATS)}")
+    output.write_bytes(convert(load_elf(board, baud), suffix))
+    click.echo(f"Wrote {output} for the {board.title}, with its link at {baud} baud.\n")
+
+    file = shlex.quote(str(output))
+    ways = [(way, command) for way, command in board.flashing if suffix == ".bin"]
+    ways.append(
+        (
+            "With STM32CubeProgrammer and an ST-LINK",
+            "STM32_Programmer_CLI -c port=SWD -w {file} "
+            + "{address} " * (suffix == ".bin")
+            + "-rst",
+        )
+    )
+    for way, command in ways:
+        click.echo(f"{way}:\n    {command.format(file=file, address=f'{FLASH_ADDRESS:#010x}')}")
+    if suffix != ".bin":
+        click.echo("Ask for a .bin file to see more ways.")
+    rate = "" if baud == DEFAULT_BAUD else f" --baud {baud}"
+    click.echo(f"\nConnect {board.wiring}. Then check it:\n    stm32-ws2812 doctor{rate}")

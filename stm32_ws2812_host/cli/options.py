@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: MIT
+"""Options and argument types that several commands share."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ..boards import BOARDS, Board, find_board
+from ..bridge.transport import DEFAULT_BAUD
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+MAX_SECONDS = 1_000_000
+
+
+class BoardType(click.ParamType):
+    name = "board"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> Board:
+        try:
+            return value if isinstance(value, Board) else find_board(value)
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+class SecondsType(click.FloatRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        seconds = super().convert(value, param, ctx)
+        if math.isnan(seconds):
+            self.fail(f"{value} is not a number of seconds", param, ctx)
+        return seconds
+
+
+class OutputFile(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Path:
+        path = Path(str(super().convert(value, param, ctx)))
+        if not path.parent.is_dir():
+            self.fail(f"the folder {path.parent} does not exist; create it first", param, ctx)
+        return path
+
+
+BOARD = BoardType()
+BOARD_NAMES = ", ".join(BOARDS)
+SECONDS = SecondsType(0, MAX_SECONDS, min_open=True)
+OUTPUT_FILE = OutputFile(dir_okay=False, writable=True)
+
+baud_option = click.option(
+    "--baud",
+    type=click.IntRange(1),
+    default=DEFAULT_BAUD,
+    show_default=True,
+    help="The rate of the serial link. The firmware and the computer must agree.",
+)
+
+
+def watch_options(command: Command) -> Command:
+    """Adds the keywords of `Watch`: display, vcd, gif and stats."""
+    for option in (
+        click.option(
+            "--stats", type=OUTPUT_FILE, help="Write instruction counts and more as JSON."
+        ),
+        click.option("--gif", type=OUTPUT_FILE, help="Write what the LEDs show as an animation."),
+        click.option("--vcd", type=OUTPUT_FILE, help="Write the waveform of every driven pin."),
+        click.option(
+            "--no-display",
+            "display",
+            flag_value=False,
+            default=True,
+            help="Show nothing, and run at full speed.",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+def refuse_recording_without_virtual(watching: dict[str, Any]) -> None:
+    for name in ("vcd", "gif", "stats"):
+        if watching[name]:
+            raise click.UsageError(f"--{name} records a virtual board; use it with --virtual")

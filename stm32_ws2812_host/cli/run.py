@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: MIT
+"""``stm32-ws2812 run`` and ``demo``."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..boards import Board
+from ..bridge.bridge import Bridge
+from ..bridge.transport import DEFAULT_BAUD
+from ..extras import require
+from ..script.runner import Script
+from .options import (
+    BOARD,
+    BOARD_NAMES,
+    SECONDS,
+    baud_option,
+    refuse_recording_without_virtual,
+    watch_options,
+)
+
+DEMO = Path(__file__).parents[1] / "script" / "demo.py"
+
+
+@click.command(epilog=f"Boards: {BOARD_NAMES}.")
+@click.argument("script", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--virtual", "board", type=BOARD, help="Run on this virtual board.")
+@click.option("--port", help="Run on the bridge at this serial port.")
+@baud_option
+@click.option("--seconds", type=SECONDS, help="Stop after this long.")
+@watch_options
+def run(
+    script: Path,
+    board: Board | None,
+    port: str | None,
+    baud: int,
+    seconds: float | None,
+    **watching: Any,
+) -> None:
+    """Run a CircuitPython script as it is.
+
+    In it, `import board` gives the target's pins and `import neopixel` gives this driver.
+    """
+    if (board is None) == (port is None):
+        raise click.UsageError("give either --virtual BOARD or --port PORT")
+    if board:
+        sys.exit(_run_virtual(Script(script), board, baud, seconds, watching))
+    refuse_recording_without_virtual(watching)
+    code = Script(script)
+    with Bridge(port, baud) as bridge:
+        status = code.run(bridge, seconds)
+    sys.exit(status)
+
+
+@click.command(epilog=f"Boards: {BOARD_NAMES}.")
+@click.option("--board", type=BOARD, default="blackpill", show_default=True)
+@click.option("--seconds", type=SECONDS, default=4, show_default=True, help="Stop after this long.")
+@watch_options
+def demo(board: Board, seconds: float, **watching: Any) -> None:
+    """Show a rainbow, decoded from the pin of a virtual board."""
+    sys.exit(_run_virtual(Script(DEMO), board, DEFAULT_BAUD, seconds, watching))
+
+
+def _run_virtual(
+    script: Script, board: Board, baud: int, seconds: float | None, watching: dict[str, Any]
+) -> int:
+    require("sim")
+    from ..preview.watch import Watch
+    from ..virtual_board import VirtualBoard
+
+    with (
+        VirtualBoard(board.name, baudrate=baud) as target,
+        Watch(
+            {"": target.machine},
+            target.strips,
+            late_refills=lambda: target.late_refills,
+            **watching,
+        ) as watch,
+    ):
+        target.adapter.on_advance.append(watch.tick)
+        try:
+            return script.run(target, seconds)
+        finally:
+            target.adapter.on_advance.remove(watch.tick)

@@ -1,0 +1,169 @@
+# SPDX-License-Identifier: MIT
+"""``stm32-ws2812 simulate``."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import click
+
+import adafruit_stm32_ws2812 as driver
+
+from ..boards import Board
+from ..extras import require
+from .options import BOARD, BOARD_NAMES, SECONDS, watch_options
+
+if TYPE_CHECKING:
+    from ..virtual.leds import LedStrip
+    from ..virtual.machine import Machine
+
+STEP_PS = 10**10  # between two looks at the LEDs
+MAX_LEDS = 65535
+
+
+class StripSpec(NamedTuple):
+    pin: str
+    n: int
+    order: str
+
+
+class StripType(click.ParamType):
+    name = "pin:n[:order]"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> StripSpec:
+        match = re.fullmatch(r"(\w+):([0-9]{1,9})(?::(\w+))?", value.strip().upper())
+        if not match or not 1 <= int(match[2]) <= MAX_LEDS:
+            self.fail(
+                f"{value!r} is not a strip; give a pin, 1 to {MAX_LEDS} LEDs and maybe their "
+                "order, as in PA7:60 or PA7:60:GRBW",
+                param,
+                ctx,
+            )
+        return StripSpec(match[1], int(match[2]), match[3] or "GRB")
+
+
+@click.command(epilog=f"Boards: {BOARD_NAMES}.")
+@click.argument("firmware", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--board", type=BOARD, required=True, help="The board that it was built for.")
+@click.option(
+    "--seconds",
+    type=SECONDS,
+    required=True,
+    help="Virtual time to run. For CircuitPython it counts from the end of boot.py.",
+)
+@click.option(
+    "--strip", "strips", type=StripType(), multiple=True, help="Put LEDs on a pin. Repeatable."
+)
+@click.option(
+    "--chip",
+    type=click.Choice(sorted(driver.CHIPS), case_sensitive=False),
+    default="universal",
+    show_default=True,
+    help="The timing that those LEDs need.",
+)
+@click.option(
+    "--drive",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="CircuitPython: copy this folder's contents to the drive.",
+)
+@click.option(
+    "--file",
+    "files",
+    metavar="SOURCE[=NAME]",
+    multiple=True,
+    help="CircuitPython: copy a file or a folder to the drive, as in blink.py=code.py. Repeatable.",
+)
+@click.option(
+    "--driver", "with_driver", is_flag=True, help="CircuitPython: copy this driver to lib/."
+)
+@click.option(
+    "--cycles-per-instruction",
+    type=click.IntRange(1, 3),
+    default=3,
+    show_default=True,
+    help="What every instruction costs. Code that bit-bangs may need 1.",
+)
+@watch_options
+def simulate(
+    firmware: Path,
+    board: Board,
+    seconds: float,
+    strips: tuple[StripSpec, ...],
+    chip: str,
+    drive: Path | None,
+    files: tuple[str, ...],
+    with_driver: bool,
+    cycles_per_instruction: int,
+    **watching: Any,
+) -> None:
+    """Run any ELF file on a virtual board. CircuitPython also gets a drive and a console."""
+    if watching["gif"] and not strips:
+        raise click.UsageError("--gif needs LEDs to show; add them, as in --strip PA7:60")
+    require("sim")
+    from ..preview.watch import Watch
+    from ..virtual.circuitpython import CircuitPythonBoard, is_circuitpython
+    from ..virtual.machine import Machine
+
+    machine = Machine(
+        board.name, firmware.read_bytes(), cycles_per_instruction=cycles_per_instruction
+    )
+    circuitpython = None
+    if is_circuitpython(machine) or drive or files or with_driver:
+        circuitpython = CircuitPythonBoard(machine, _drive_contents(drive, files, with_driver))
+        circuitpython.console.on_text.append(lambda text: print(text, end=""))
+    with Watch({"": machine}, _connect(machine, board, strips, chip), **watching) as watch:
+        if circuitpython:
+            circuitpython.start()
+        end_ps = machine.now_ps + round(seconds * 1e12)
+        while machine.now_ps < end_ps:
+            machine.run_until(min(end_ps, machine.now_ps + STEP_PS))
+            watch.tick()
+        if circuitpython and not circuitpython.console.text.endswith("\n"):
+            print()
+
+
+def _drive_contents(
+    drive: Path | None, files: tuple[str, ...], with_driver: bool
+) -> dict[str, bytes]:
+    from ..virtual.circuitpython import read_folder
+
+    copies = [(Path(driver.__file__).parent, f"lib/{driver.__name__}")] if with_driver else []
+    if drive:
+        copies.append((drive, ""))
+    for given in files:
+        source, _, name = (given, "", "") if Path(given).exists() else given.partition("=")
+        if not source or not Path(source).exists():
+            raise click.BadParameter(f"there is no file {source!r}", param_hint="--file")
+        if not name or name.endswith("/"):
+            name += Path(source).resolve().name
+        copies.append((Path(source), name.strip("/")))
+    contents = {}
+    for path, name in copies:
+        if path.is_dir():
+            inside = read_folder(path).items()
+            contents |= {f"{name}/{inner}".lstrip("/"): data for inner, data in inside}
+        else:
+            contents[name] = path.read_bytes()
+    return contents
+
+
+def _connect(
+    machine: Machine, board: Board, specs: tuple[StripSpec, ...], chip: str
+) -> dict[str, LedStrip]:
+    from ..bridge.pins import Pins
+    from ..virtual.leds import LedStrip
+
+    numbers = [16 * (ord(name[1]) - ord("A")) + int(name[2:]) for name in machine.pins]
+    pins = Pins(None, numbers, board.aliases)
+    strips: dict[str, LedStrip] = {}
+    for spec in specs:
+        name = pins[spec.pin].name
+        if name in strips:
+            raise click.BadParameter(f"{name} has two strips; give it one", param_hint="--strip")
+        strips[name] = LedStrip(spec.n, spec.order, driver.CHIPS[chip])
+        machine.pins[name].listen(strips[name])
+    return strips

@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: MIT
+"""What a preview draws: labelled pictures, one dot per LED."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..virtual.leds import LedStrip
+
+#: Height x width x RGB. A strip is one row, which a preview wraps as it needs.
+Picture = NDArray[np.uint8]
+Scene = Callable[[], Mapping[str, Picture]]
+
+
+def colors_of(strip: LedStrip) -> NDArray[np.uint8]:
+    """n x RGB, with any white added to all three."""
+    channels = np.frombuffer(strip.shown, np.uint8).reshape(strip.n, len(strip.order))
+    colors = channels[:, [strip.order.index(letter) for letter in "RGB"]].astype(np.uint16)
+    if "W" in strip.order:
+        colors += channels[:, [strip.order.index("W")]]
+    return np.minimum(colors, 255).astype(np.uint8)
+
+
+def scene_of(strips: Mapping[str, LedStrip]) -> Scene:
+    """Follows `strips` as it changes."""
+    return lambda: {name: colors_of(strip)[np.newaxis] for name, strip in strips.items()}
+
+
+def rows_of(picture: Picture, width: int) -> list[NDArray[np.uint8]]:
+    """At most `width` LEDs each: a strip wraps, and a wide matrix is thinned."""
+    if len(picture) == 1:
+        return [picture[0, start : start + width] for start in range(0, picture.shape[1], width)]
+    step = -(-picture.shape[1] // width)
+    return list(picture[::step, ::step])

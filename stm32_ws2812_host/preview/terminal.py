@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: MIT
+"""A live picture in the terminal."""
+
+import os
+from collections.abc import Mapping
+from itertools import zip_longest
+
+from rich.color import Color
+from rich.console import Console
+from rich.live import Live
+from rich.style import Style
+from rich.text import Text
+
+from .scene import Picture, rows_of
+
+SUMMARY_LEDS = 8
+
+
+def _console() -> Console:
+    # Few terminals announce true colour over ssh or in tmux, yet nearly all have it.
+    plain = os.environ.get("TERM") == "linux" or os.environ.get("TERM_PROGRAM") == "Apple_Terminal"
+    console = Console()
+    return console if plain or not console.is_terminal else Console(color_system="truecolor")
+
+
+def draw(pictures: Mapping[str, Picture], width: int) -> Text:
+    text = Text(no_wrap=True)
+    for label, picture in pictures.items():
+        text.append(f"{label}\n", "bold")
+        rows = [row.tolist() for row in rows_of(picture, width)]
+        # A character is twice as tall as wide, so a matrix puts two rows in each.
+        pairs = zip_longest(rows[::2], rows[1::2]) if len(picture) > 1 else zip_longest(rows, ())
+        for upper, lower in pairs:
+            for top, bottom in zip_longest(upper, lower or ()):
+                below = bottom and Color.from_rgb(*bottom)
+                text.append("▀", Style.from_color(Color.from_rgb(*top), below))
+            text.append("\n")
+    return text
+
+
+def summarise(pictures: Mapping[str, Picture]) -> list[str]:
+    """The same in words, for output that is not a terminal."""
+    lines = []
+    for label, picture in pictures.items():
+        colors = picture.reshape(-1, 3)
+        shown = " ".join(f"#{color.tobytes().hex()}" for color in colors[:SUMMARY_LEDS])
+        more = " ..." if len(colors) > SUMMARY_LEDS else ""
+        lines.append(f"{label}: {len(colors)} LEDs, showing {shown}{more}")
+    return lines
+
+
+class TerminalPreview:
+    def __init__(self) -> None:
+        self._console = _console()
+        self._live = Live(console=self._console, auto_refresh=False)
+
+    @property
+    def possible(self) -> bool:
+        console = self._console
+        return console.is_terminal and not (console.is_dumb_terminal or console.no_color)
+
+    def update(self, pictures: Mapping[str, Picture], footer: str) -> None:
+        self._live.start()
+        text = draw(pictures, max(1, self._console.width))
+        self._live.update(text.append(footer, "dim"), refresh=True)
+
+    def close(self) -> None:
+        self._live.stop()

@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: MIT
+"""A bridge with no hardware: the real firmware on an emulated board, with LEDs on its pins."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from os import PathLike
+from typing import Any
+
+from .boards import find_board
+from .bridge.bridge import Bridge
+from .bridge.pins import Pin
+from .bridge.resources import RemoteOutput
+from .bridge.transport import DEFAULT_BAUD
+from .firmware import load_elf
+from .virtual.bench import Bench
+from .virtual.leds import LedStrip
+from .virtual.machine import Machine
+from .virtual.vcd import VcdRecorder
+from .virtual_port import VirtualPort
+
+SLEEP_STEP_S = 0.02
+
+
+class VirtualBoard(Bridge):
+    """A `Bridge` to an emulated STM32. Needs the ``[sim]`` extra.
+
+    Its time moves only in `sleep` and while a call waits for the board, so runs repeat exactly.
+
+    :param board: ``"bluepill"``, ``"blackpill"``, ``"feather_f405"`` or ``"nucleo_g0b1"``.
+    :param vcd: a file that gets the waveform of every driven pin when the board is closed.
+    :param baudrate: the rate of the link.
+    :param latency_s: how long the serial adapter holds each reply; an FTDI chip takes 0.016.
+    :param cycles_per_instruction: 1 to 3. The default is the pessimistic end.
+    :param crystal: False for a board whose crystal does not start.
+    :param firmware: an ELF image to run instead of the one in this package.
+    """
+
+    def __init__(
+        self,
+        board: str = "bluepill",
+        *,
+        vcd: str | PathLike[str] | None = None,
+        baudrate: int = DEFAULT_BAUD,
+        latency_s: float = 0,
+        cycles_per_instruction: int = 3,
+        crystal: bool = True,
+        firmware: bytes | None = None,
+    ) -> None:
+        known = find_board(board)
+        #: The emulator: ``instructions``, ``reset()``, ``stall()`` and more.
+        self.machine = Machine(
+            known.name,
+            firmware or load_elf(known, baudrate),
+            cycles_per_instruction=cycles_per_instruction,
+            crystal=crystal,
+        )
+        #: The LED model on each pin that has had a strip, by the pin's name.
+        self.strips: dict[str, LedStrip] = {}
+        self.adapter = VirtualPort(self.machine, known.usart, baudrate, latency_s)
+        self._all_outputs: list[RemoteOutput] = []
+        with ExitStack() as recordings:
+            if vcd is not None:
+                recordings.enter_context(VcdRecorder(self.machine, vcd))
+            super().__init__(self.adapter)
+            self._recordings = recordings.pop_all()
+
+    @property
+    def now(self) -> float:
+        """Virtual seconds since the board was powered."""
+        return self.adapter.now()
+
+    @property
+    def late_refills(self) -> int:
+        """Of all strips, closed ones included."""
+        open_ones = self.outputs if self.session.usable else []
+        return sum((o.stats if o in open_ones else o.last_stats)[1] for o in self._all_outputs)
+
+    def leds(self, pin: Pin | str) -> LedStrip:
+        """The LEDs on a pin: what they show (``pixels``), ``frames`` and timing ``violations``."""
+        name = self.pins[str(pin)].name
+        if name not in self.strips:
+            raise ValueError(f"no strip has been opened on {name}")
+        return self.strips[name]
+
+    def sleep(self, seconds: float) -> None:
+        """Lets virtual time pass."""
+        if not 0 <= seconds < float("inf"):
+            raise ValueError(f"sleep length must be 0 or more, not {seconds}")
+        end = self.now + seconds
+        while (left := end - self.now) > 1e-9:
+            self.session.tend(min(left, SLEEP_STEP_S))
+
+    @staticmethod
+    def wire(*pins: Pin) -> None:
+        """Joins pins of several virtual boards, which from then on share one clock."""
+        if not all(isinstance(getattr(pin, "core", None), VirtualBoard) for pin in pins):
+            raise ValueError("only pins of virtual boards can be wired, as in board.pins.PA4")
+        adapters = [pin.core.adapter for pin in pins]
+        shared = {adapter.bench for adapter in adapters if len(adapter.bench.machines) > 1}
+        if len(shared) > 1:
+            raise ValueError("these boards run on separate clocks; wire all the boards in one call")
+        bench = shared.pop() if shared else Bench()
+        for adapter in adapters:
+            bench.add(adapter.machine)
+            adapter.bench = bench
+        bench.wire(*(pin.core.machine.pins[pin.name] for pin in pins))
+
+    def open_output(
+        self,
+        pins: Sequence[Pin],
+        route: int,
+        n: int,
+        order: str,
+        chip: Any,
+        plan: Sequence[int],
+        dither: bool,
+    ) -> RemoteOutput:
+        # The LEDs are on the wire before the pin is first driven, as real ones are.
+        strips = {pin.name: LedStrip(n, order, chip) for pin in pins}
+        for name, strip in strips.items():
+            self.machine.pins[name].listen(strip)
+        try:
+            output = super().open_output(pins, route, n, order, chip, plan, dither)
+        except BaseException:
+            self._unplug(strips)
+            raise
+        self._unplug({name: self.strips[name] for name in strips if name in self.strips})
+        self.strips |= strips
+        self._all_outputs.append(output)
+        return output
+
+    def _unplug(self, strips: dict[str, LedStrip]) -> None:
+        for name, strip in strips.items():
+            self.machine.pins[name].unlisten(strip)
+
+    def close(self) -> None:
+        with self._recordings:
+            super().close()
