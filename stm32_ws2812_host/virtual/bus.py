@@ -50,9 +50,12 @@ class Bus:
 
     def memory_at(self, address: int, length: int) -> Memory | None:
         for memory in self.memories:
-            if memory.start <= address and address + length <= memory.end:
+            if 0 <= address - memory.start <= len(memory.data) - length:
                 return memory
         return None
+
+    def is_alias(self, address: int) -> bool:
+        return bool(self.alias_ranges) and address >> 25 in (0x11, 0x21)  # each is 32 MB
 
     def read(self, address: int, size: int) -> int:
         peripheral = self.pages.get(address >> PAGE_BITS)
@@ -78,26 +81,26 @@ class Bus:
             peripheral.write(offset, value, size)
 
     def _read_elsewhere(self, address: int, size: int) -> int:
+        if self.is_alias(address):
+            target, bit = _bit_band_target(address, size)
+            return self.read(target, size) >> bit & 1
         if memory := self.memory_at(address, size):
             offset = address - memory.start
             return int.from_bytes(memory.data[offset : offset + size], "little")
-        if any(address in alias for alias in self.alias_ranges):
-            target, bit = _bit_band_target(address, size)
-            return self.read(target, size) >> bit & 1
         if any(address in registers for registers in self.register_ranges):
             return self.unmodelled.get(address & ~3, 0) >> 8 * (address & 3) & VALUE_MASK[size]
         raise BusError(f"read of unmapped address {address:#010x}")
 
     def _write_elsewhere(self, address: int, size: int, value: int) -> None:
         value &= VALUE_MASK[size]
-        if memory := self.memory_at(address, size):
+        if self.is_alias(address):
+            target, bit = _bit_band_target(address, size)
+            self.write(target, size, self.read(target, size) & ~(1 << bit) | (value & 1) << bit)
+        elif memory := self.memory_at(address, size):
             if not memory.writable:
                 raise BusError(f"write to {memory.name} at {address:#010x}")
             offset = address - memory.start
             memory.data[offset : offset + size] = value.to_bytes(size, "little")
-        elif any(address in alias for alias in self.alias_ranges):
-            target, bit = _bit_band_target(address, size)
-            self.write(target, size, self.read(target, size) & ~(1 << bit) | (value & 1) << bit)
         elif any(address in registers for registers in self.register_ranges):
             word = self.unmodelled.get(address & ~3, 0)
             self.unmodelled[address & ~3] = _merge(word, address, size, value)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import unicorn
 from unicorn import arm_const as arm
 
-from .bus import PAGE_BITS
+from .bus import APB, PAGE_BITS
 from .clock import PS_PER_US
 from .elf import Firmware
 from .errors import BusError, FirmwareFault
@@ -224,7 +224,7 @@ class Cpu:
         bus = self._fabric.bus
         bus.write(base + offset, size, value)
         peripheral = bus.pages.get(base + offset >> PAGE_BITS)
-        self._reschedule(peripheral is None or peripheral.writes_move_events)
+        self._reschedule(peripheral.writes_move_events if peripheral else base >= APB.start)
 
     def _invalid_access(
         self, _engine: unicorn.Uc, access: int, address: int, size: int, value: int, _: object

@@ -182,5 +182,5 @@ class Transfer:
 
     def _reaches(self, address: int, reach: range = range(0x5000_0000)) -> bool:
         memory = self.fabric.bus.memory_at(address, 1)
-        in_alias = any(address in alias for alias in self.fabric.bus.alias_ranges)
+        in_alias = self.fabric.bus.is_alias(address)
         return address in reach and not in_alias and (memory is None or memory.dma_reaches)

@@ -239,8 +239,10 @@ class Timer(Peripheral):
             if request and (transfer := request.transfer):
                 self._waiting &= ~flag
                 transfer.move()
-                while self._burst_index and transfer.running:
-                    transfer.move()
+                if self._burst_index:
+                    for _ in range(field(self.registers[DCR], 8, 5)):
+                        if transfer.running:
+                            transfer.move()
 
     def _skip_steady_periods(self, end: int) -> None:
         registers = self.registers

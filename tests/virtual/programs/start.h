@@ -10,7 +10,9 @@
 // Tests read these back. They are the only variables, so there is no .data to copy.
 volatile uint32_t notes[32], note_count;
 
-static inline void note(uint32_t value) { notes[note_count++ % 32] = value; }
+static inline void note(uint32_t value) {
+    notes[note_count++ % 32] = value;
+}
 
 int main(void);
 __attribute__((weak)) void svcall(void), systick(void), irq0(void), irq1(void), irq(void);
@@ -24,11 +26,6 @@ void reset(void) {
 }
 
 __attribute__((section(".vectors"), used)) void (*const vectors[])(void) = {
-    (void (*)(void))0x20004000,
-    reset,
-    [11] = svcall,
-    [15] = systick,
-    irq0,
-    irq1,
+    (void (*)(void))0x20004000, reset, [11] = svcall, [15] = systick, irq0, irq1,
     [18 ... 111] = irq,
 };
