@@ -3,7 +3,7 @@
 
 from importlib.util import find_spec
 
-MODULES = {"sim": ("numpy", "PIL", "unicorn", "vcd"), "play": ("numpy", "PIL")}
+MODULES = {"sim": ("numpy", "PIL", "unicorn"), "play": ("numpy", "PIL")}
 
 
 def require(extra: str) -> None:

@@ -7,12 +7,15 @@ the colours as written in ``_post_brightness_buffer``, and applies brightness in
 
 import operator
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from numbers import Real
 from typing import Any
 
 import adafruit_pixelbuf
 
 Color = int | Sequence[float]
+
+_STEPS = [float(step) for step in range(256)]
 
 
 class PixelBuf(adafruit_pixelbuf.PixelBuf):
@@ -47,8 +50,8 @@ class PixelBuf(adafruit_pixelbuf.PixelBuf):
         if self._brightness == 1:
             return self._transmit(self._colors.copy())
         if self._dimming_table is None:
-            brightness = self._brightness
-            self._dimming_table = bytes([int(value * brightness) for value in range(256)])
+            scaled = map(operator.mul, _STEPS, repeat(float(self._brightness)))
+            self._dimming_table = bytes(map(float.__trunc__, scaled))
         return self._transmit(self._colors.translate(self._dimming_table))
 
     def fill(self, color: Color) -> None:
@@ -59,7 +62,9 @@ class PixelBuf(adafruit_pixelbuf.PixelBuf):
 
     def _pack(self, color: Any) -> bytes:
         """One pixel, in wire order."""
-        if type(color) is not tuple:
+        if type(color) is int:
+            color = (color >> 16 & 0xFF, color >> 8 & 0xFF, color & 0xFF)
+        elif type(color) is not tuple:
             color = _channels(color)
         if len(color) == 3:
             if self._has_white:
@@ -73,18 +78,24 @@ class PixelBuf(adafruit_pixelbuf.PixelBuf):
         except (TypeError, ValueError):
             return _truncated(channels, color)
 
-    def __setitem__(self, index: int | slice, value: Any) -> None:
-        if isinstance(index, slice):
+    def __setitem__(self, index: Any, value: Any) -> None:
+        if type(index) is slice:
             self._set_slice(range(*index.indices(self._pixels)), value)
         else:
-            start = self._offset_of(index)
-            self._colors[start : start + self._bpp] = self._pack(value)
+            usual = type(index) is int and 0 <= index < self._pixels
+            start = index * self._bpp if usual else self._offset_of(index)
+            if type(value) is int and not self._has_white:  # it cannot fail half way
+                colors, (red, green, blue) = self._colors, self._byteorder
+                colors[start + red] = value >> 16 & 0xFF
+                colors[start + green] = value >> 8 & 0xFF
+                colors[start + blue] = value & 0xFF
+            else:
+                self._colors[start : start + self._bpp] = self._pack(value)
         if self.auto_write:
             self.show()
 
     def _offset_of(self, index: int) -> int:
-        if type(index) is not int:
-            index = operator.index(index)
+        index = operator.index(index)
         if not -self._pixels <= index < self._pixels:
             raise IndexError(f"no pixel {index}; the strip has 0 to {self._pixels - 1}")
         return index % self._pixels * self._bpp

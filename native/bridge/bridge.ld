@@ -12,7 +12,7 @@ SECTIONS
     /* At the bottom of RAM, an overflowing stack faults instead of changing data. */
     .stack (NOLOAD) : {
         stack_bottom = .;
-        . += 1280;
+        . += 1184;
         stack_top = .;
     } > RAM
 

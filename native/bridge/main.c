@@ -58,18 +58,20 @@ static bool serve_link(void) {
     const uint8_t *bytes;
     size_t count = serial_peek(&bytes);
     size_t consumed = count ? ws_link_receive(&link, bytes, count) : 0;
-    if (consumed) {
-        serial_consume(consumed);
-        timebase_stay_alert();
-    }
-    bool waiting = ws_link_waiting(&link);
+    bool ring_wrapped = serial_consume(consumed);
+    bool was_waiting = ws_link_waiting(&link);
     size_t length = serial_can_send() ? ws_link_answer(&link) : 0;
     if (length) {
         serial_send(link.encoded, length);
     }
-    bool ring_wrapped =
-        consumed && bytes + consumed == board.receive_ring + board.receive_ring_bytes;
-    return ring_wrapped || (waiting && !ws_link_waiting(&link));
+    if (ws_link_waiting(&link)) {
+        timebase_doze(); // only an interrupt can end the wait
+        return false;
+    }
+    if (consumed || was_waiting) {
+        timebase_stay_alert();
+    }
+    return was_waiting || ring_wrapped;
 }
 
 int main(void) {

@@ -53,11 +53,10 @@ size_t serial_peek(const uint8_t **bytes) {
     return (written < consumed ? board.receive_ring_bytes : written) - consumed;
 }
 
-void serial_consume(size_t count) {
-    consumed += count;
-    if (consumed == board.receive_ring_bytes) {
-        consumed = 0;
-    }
+bool serial_consume(size_t count) {
+    bool wrapped = consumed + count == board.receive_ring_bytes;
+    consumed = wrapped ? 0 : consumed + count;
+    return wrapped;
 }
 
 bool serial_can_send(void) {

@@ -11,7 +11,8 @@ void serial_start(volatile uint32_t *line_errors);
 
 // The oldest received bytes that lie side by side.
 size_t serial_peek(const uint8_t **bytes);
-void serial_consume(size_t count);
+// True if that reached the end of the ring: there may be more at its start.
+bool serial_consume(size_t count);
 
 bool serial_can_send(void);
 // `bytes` must not change until serial_can_send().

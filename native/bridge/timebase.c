@@ -39,6 +39,13 @@ void timebase_stay_alert(void) {
     ws_restore_interrupts(interrupts);
 }
 
+void timebase_doze(void) {
+    if (alert_ticks) {
+        alert_ticks = 0;
+        set_tick_ms(DROWSY_MS);
+    }
+}
+
 // An interrupt ends WFI even while masked, which closes the gap between the test and the sleep.
 void timebase_sleep(void) {
     uint32_t interrupts = ws_mask_interrupts();

@@ -14,6 +14,7 @@ void timebase_tick(void);
 // The UART interrupts when a burst ends, not while it lasts. So for a while after this call the
 // tick comes every millisecond, not twenty times a second.
 void timebase_stay_alert(void);
+void timebase_doze(void);
 
 void timebase_sleep(void);
 

@@ -119,11 +119,15 @@ static enum ws_status open_strip(struct ws_device *device, const struct ws_comma
         return malformed(reply);
     }
     size_t needed, available;
+    uint8_t *memory = ws_arena_largest_gap(&device->arena, &available);
     enum ws_status status = ws_port_check(&request, &needed, reply);
+    if (status == WS_OK && needed > available) {
+        request.lean = true;
+        status = ws_port_check(&request, &needed, reply);
+    }
     if (status != WS_OK) {
         return status;
     }
-    uint8_t *memory = ws_arena_largest_gap(&device->arena, &available);
     if (needed > available) {
         put(reply, (uint32_t)needed, 4);
         put(reply, (uint32_t)available, 4);

@@ -5,7 +5,7 @@
 
 // The plain definition, from which every table is built: bytes [first, first + count) of what
 // `value` expands to.
-static void expand_part(const struct ws_symbols *symbols, unsigned value, uint8_t *target,
+static void expand_part(const struct ws_symbols *symbols, unsigned value, void *target,
                         unsigned first, unsigned count) {
     uint8_t whole[32];
     uint8_t *next = whole;
@@ -22,10 +22,12 @@ static void expand_part(const struct ws_symbols *symbols, unsigned value, uint8_
 
 // Tables come in three shapes:
 //   by byte    256 entries, each a whole expansion. The fastest, and the largest.
-//   by halves  16 entries for the first bits / 2 bytes, indexed by the high nibble, then 32 for the
-//              rest. An odd symbol straddles the middle, so these take one more bit as their index.
+//   by halves  the first bits / 2 bytes go by the high nibble, and the rest by the low five bits,
+//              as an odd symbol straddles the middle. Each half is two pieces that may overlap.
 //   by nibble  16 entries of four 32-bit symbols.
-enum { HALF_ENTRY = 8, HIGH_ENTRIES = 16, LOW_ENTRIES = 32, NIBBLE_ENTRY = 16 };
+struct __attribute__((may_alias)) halves {
+    uint32_t high_start[16], high_end[16], low_start[32], low_end[32];
+};
 
 static bool by_byte(unsigned bits) {
     return WS_UNALIGNED_ACCESS ? bits <= 4 : bits <= 16;
@@ -35,11 +37,27 @@ WS_INLINE unsigned byte_entry(unsigned bits) {
     return (bits + 3) & ~3u;
 }
 
+WS_INLINE unsigned piece_bytes(unsigned bits) {
+    return bits < 8 ? 2 : 4;
+}
+
+static void build_halves(const struct ws_symbols *symbols, struct halves *halves) {
+    unsigned bits = symbols->bits, middle = bits / 2, piece = piece_bytes(bits);
+    for (unsigned value = 0; value < 16; value++) {
+        expand_part(symbols, value << 4, &halves->high_start[value], 0, piece);
+        expand_part(symbols, value << 4, &halves->high_end[value], middle - piece, piece);
+    }
+    for (unsigned value = 0; value < 32; value++) {
+        expand_part(symbols, value, &halves->low_start[value], middle, piece);
+        expand_part(symbols, value, &halves->low_end[value], bits - piece, piece);
+    }
+}
+
 size_t ws_expander_table_bytes(unsigned bits) {
     if (by_byte(bits)) {
         return 256 * byte_entry(bits);
     }
-    return bits == 32 ? 16 * NIBBLE_ENTRY : (HIGH_ENTRIES + LOW_ENTRIES) * HALF_ENTRY;
+    return bits == 32 ? 16 * sizeof(ws_four_words) : sizeof(struct halves);
 }
 
 void ws_expander_init(struct ws_expander *expander, const struct ws_symbols *symbols,
@@ -51,89 +69,85 @@ void ws_expander_init(struct ws_expander *expander, const struct ws_symbols *sym
             expand_part(symbols, value, table, 0, bits);
         }
     } else if (bits == 32) {
-        for (unsigned value = 0; value < 16; value++, table += NIBBLE_ENTRY) {
-            expand_part(symbols, value << 4, table, 0, NIBBLE_ENTRY);
+        for (unsigned value = 0; value < 16; value++, table += sizeof(ws_four_words)) {
+            expand_part(symbols, value << 4, table, 0, sizeof(ws_four_words));
         }
     } else {
-        for (unsigned value = 0; value < HIGH_ENTRIES; value++, table += HALF_ENTRY) {
-            expand_part(symbols, value << 4, table, 0, bits / 2);
-        }
-        for (unsigned value = 0; value < LOW_ENTRIES; value++, table += HALF_ENTRY) {
-            expand_part(symbols, value, table, bits / 2, bits - bits / 2);
-        }
-    }
-}
-
-WS_INLINE void store_words(uint8_t *target, const uint8_t *entry, unsigned words) {
-#pragma GCC unroll 4
-    for (unsigned i = 0; i < words; i++) {
-        ((ws_word *)target)[i] = ((const ws_word *)entry)[i];
+        build_halves(symbols, (struct halves *)table);
     }
 }
 
 static void expand_by_nibble(const uint8_t *table, uint8_t *target, const uint8_t *source,
                              const uint8_t *end) {
-    for (; source != end; target += 2 * NIBBLE_ENTRY) {
+    const ws_four_words *entries = (const ws_four_words *)table;
+    while (source != end) {
         unsigned value = *source++;
-        store_words(target, table + (value >> 4) * NIBBLE_ENTRY, 4);
-        store_words(target + NIBBLE_ENTRY, table + (value & 15) * NIBBLE_ENTRY, 4);
+        target = ws_copy_four_words(target, &entries[value >> 4]);
+        target = ws_copy_four_words(target, &entries[value & 15]);
     }
 }
+
+// Nothing below stores past its last byte: that would land in the half that DMA is reading.
 
 #if WS_UNALIGNED_ACCESS
 
-// These two store whole words and let the next store overwrite the surplus. After the last byte
-// the surplus would land in the half of the ring that DMA is reading, so that byte is copied
-// exactly.
-
-WS_INLINE void store_unaligned(uint8_t *target, const uint8_t *entry) {
-    *(ws_unaligned_word *)target = *(const ws_word *)entry;
+// With a constant size, this is a single store.
+WS_INLINE void store(uint8_t *target, uint32_t piece, unsigned bytes) {
+    __builtin_memcpy(target, &piece, bytes);
 }
 
+// Stores whole words, and lets each overwrite the surplus of the one before.
 WS_INLINE void expand_by_byte(const uint8_t *table, uint8_t *target, const uint8_t *source,
-                              const uint8_t *last, unsigned bits) {
-    for (; last - source >= 4; source += 4, target += 4 * bits) {
+                              const uint8_t *end, unsigned bits) {
+    const ws_word *entries = (const ws_word *)table;
+    for (; end - source > 4; source += 4, target += 4 * bits) {
 #pragma GCC unroll 4
         for (unsigned i = 0; i < 4; i++) {
-            store_unaligned(target + i * bits, table + source[i] * 4);
+            store(target + i * bits, entries[source[i]], 4);
         }
     }
-    for (; source != last; target += bits) {
-        store_unaligned(target, table + *source++ * 4);
+    for (; source != end; target += bits) {
+        store(target, entries[*source++], bits);
     }
-    ws_copy(target, table + *last * 4, bits);
 }
 
-WS_INLINE void expand_by_halves(const uint8_t *high, uint8_t *target, const uint8_t *source,
-                                const uint8_t *last, unsigned bits, unsigned words) {
-    const uint8_t *low = high + HIGH_ENTRIES * HALF_ENTRY;
-    unsigned middle = bits / 2;
-    for (; source != last; target += bits) {
-        unsigned value = *source++;
-#pragma GCC unroll 2
-        for (unsigned i = 0; i < 4 * words; i += 4) {
-            store_unaligned(target + i, high + (value >> 4) * HALF_ENTRY + i);
+WS_INLINE void expand_by_halves(const uint8_t *table, uint8_t *target, const uint8_t *source,
+                                const uint8_t *end, unsigned bits, unsigned piece) {
+    const struct halves *halves = (const struct halves *)table;
+    const ws_word *high_start = halves->high_start, *high_end = halves->high_end;
+    const ws_word *low_start = halves->low_start, *low_end = halves->low_end;
+    // Opaque to the compiler, each pointer keeps a register, and each look-up is one instruction.
+    __asm__("" : "+r"(high_end), "+r"(low_start), "+r"(low_end));
+    for (unsigned middle = bits / 2; source != end; target += bits) {
+        unsigned high = *source >> 4, low = *source & 31;
+        source++;
+        store(target, high_start[high], piece);
+        if (!__builtin_constant_p(bits) ||
+            bits != 8) { // else the two pieces of a half are the same
+            store(target + middle - piece, high_end[high], piece);
+            store(target + middle, low_start[low], piece);
         }
-#pragma GCC unroll 2
-        for (unsigned i = 0; i < 4 * words; i += 4) {
-            store_unaligned(target + middle + i, low + (value & 31) * HALF_ENTRY + i);
-        }
+        store(target + bits - piece, low_end[low], piece);
     }
-    ws_copy(target, high + (*last >> 4) * HALF_ENTRY, middle);
-    ws_copy(target + middle, low + (*last & 31) * HALF_ENTRY, bits - middle);
 }
 
-// Each call with a constant size compiles to a loop of its own.
+// Each call compiles to a loop of its own. Timers use 8 and 16 bits, and SPI at 84 MHz uses 13.
 static void expand_up_to_16(const uint8_t *table, uint8_t *target, const uint8_t *source,
                             const uint8_t *end, unsigned bits) {
     if (bits == 3) {
-        expand_by_byte(table, target, source, end - 1, 3);
+        expand_by_byte(table, target, source, end, 3);
     } else if (bits == 4) {
-        expand_by_byte(table, target, source, end - 1, 4);
-    } else if (bits <= 8) {
-        expand_by_halves(table, target, source, end - 1, bits, 1);
+        expand_by_byte(table, target, source, end, 4);
+    } else if (bits < 8) {
+        expand_by_halves(table, target, source, end, bits, 2);
+    } else if (bits == 8) {
+        expand_by_halves(table, target, source, end, 8, 4);
+    } else if (bits == 13) {
+        expand_by_halves(table, target, source, end, 13, 4);
+    } else if (bits == 16) {
+        expand_by_halves(table, target, source, end, 16, 4);
     } else {
-        expand_by_halves(table, target, source, end - 1, bits, 2);
+        expand_by_halves(table, target, source, end, bits, 4);
     }
 }
 
@@ -141,10 +155,12 @@ static void expand_up_to_16(const uint8_t *table, uint8_t *target, const uint8_t
 
 WS_INLINE void expand_by_byte(const uint8_t *table, uint8_t *target, const uint8_t *source,
                               const uint8_t *end, unsigned bits) {
+#pragma GCC unroll 2
     for (; source != end; target += bits) {
         const uint8_t *entry = table + *source++ * byte_entry(bits);
         if (bits == 8) {
-            store_words(target, entry, 2);
+            ((ws_word *)target)[0] = ((const ws_word *)entry)[0];
+            ((ws_word *)target)[1] = ((const ws_word *)entry)[1];
             continue;
         }
 #pragma GCC unroll 5

@@ -34,7 +34,7 @@ static size_t ask_for_resend(struct ws_link *link) {
 
 // False if the command has to wait.
 static bool execute(struct ws_link *link) {
-    const uint8_t *body = link->decoder.body;
+    const uint8_t *body = ws_decoder_body(&link->decoder);
     const struct ws_command command = {
         .operation = body[0],
         .argument = body[2],
@@ -68,8 +68,9 @@ size_t ws_link_answer(struct ws_link *link) {
     if (decoder->state == WS_PACKET_PARTIAL) {
         return 0;
     }
-    bool hello = decoder->body[0] == WS_HELLO;
-    int8_t ahead = (int8_t)(decoder->body[1] - link->expected);
+    const uint8_t *body = ws_decoder_body(decoder);
+    bool hello = body[0] == WS_HELLO;
+    int8_t ahead = (int8_t)(body[1] - link->expected);
     size_t length;
     if (decoder->state == WS_PACKET_DAMAGED) {
         link->device.counters.damaged_packets++;

@@ -13,94 +13,116 @@
 #define CRC_64(i) CRC_16(i), CRC_16(i + 16), CRC_16(i + 32), CRC_16(i + 48)
 static const uint32_t crc_table[256] = {CRC_64(0), CRC_64(64), CRC_64(128), CRC_64(192)};
 
-// What any body followed by its own CRC leaves.
+// What any body followed by its own CRC gives.
 #define CRC_RESIDUE 0x2144DF1Cu
 
 enum { FULL_BLOCK_CODE = 0xFF };
 
-WS_INLINE uint32_t crc_step(uint32_t crc, uint8_t byte) {
-    return crc_table[(uint8_t)(crc ^ byte)] ^ crc >> 8;
+WS_INLINE uint32_t crc_shift(uint32_t crc) {
+    return crc_table[crc & 0xFF] ^ crc >> 8;
+}
+
+static uint32_t crc32(const uint8_t *bytes, size_t count) {
+    const uint8_t *end = bytes + count;
+    uint32_t crc = ~0u;
+    for (; bytes != end && (uintptr_t)bytes % 4; bytes++) {
+        crc = crc_shift(crc ^ *bytes);
+    }
+    for (const uint8_t *words_end = end - (end - bytes) % 4; bytes != words_end; bytes += 4) {
+        crc = crc_shift(crc_shift(crc_shift(crc_shift(crc ^ *(const ws_word *)bytes))));
+    }
+    for (; bytes != end; bytes++) {
+        crc = crc_shift(crc ^ *bytes);
+    }
+    return ~crc;
 }
 
 void ws_decoder_reset(struct ws_decoder *decoder) {
-    decoder->inverted_crc = 0;
     decoder->length = 0;
-    decoder->block_left = 0;
-    decoder->begun = decoder->zero_due = decoder->oversized = false;
+    decoder->oversized = false;
     decoder->state = WS_PACKET_PARTIAL;
 }
 
-// Decodes until `end` or a zero byte, and returns where it stopped. Each byte adds at most one to
-// the body, and the caller has checked that they fit.
-static const uint8_t *decode(struct ws_decoder *decoder, const uint8_t *next, const uint8_t *end) {
-    uint8_t *body = decoder->body + decoder->length;
-    uint32_t crc = ~decoder->inverted_crc;
-    unsigned block_left = decoder->block_left;
-    bool zero_due = decoder->zero_due;
-    for (; next != end && *next; next++) {
-        uint8_t byte = *next;
-        if (block_left) {
-            block_left--;
-        } else {
-            bool stands_for_zero = zero_due;
-            block_left = byte - 1u;
-            zero_due = byte != FULL_BLOCK_CODE;
-            if (!stands_for_zero) {
-                continue;
-            }
-            byte = 0;
+// Decodes in place. Each code gives the distance to the next one, and stands for a zero unless it
+// is the first or follows a full block. Returns the new count, or 0 if the chain misses the end.
+static size_t unstuff(uint8_t *bytes, size_t count) {
+    size_t distance = bytes[0];
+    size_t code = distance;
+    while (code < count) {
+        if (distance == FULL_BLOCK_CODE) {
+            distance = bytes[code];
+            count--;
+            ws_copy(bytes + code, bytes + code + 1, count - code);
+            code += distance - 1;
+            continue;
         }
-        *body++ = byte;
-        crc = crc_step(crc, byte);
+        do {
+            distance = bytes[code];
+            bytes[code] = 0;
+            code += distance;
+        } while (code < count && distance != FULL_BLOCK_CODE);
     }
-    decoder->length = (uint16_t)(body - decoder->body);
-    decoder->inverted_crc = ~crc;
-    decoder->block_left = (uint8_t)block_left;
-    decoder->zero_due = zero_due;
-    return next;
+    return code == count ? count : 0;
 }
 
-static void end_packet(struct ws_decoder *decoder) {
-    if (decoder->oversized || decoder->block_left || decoder->inverted_crc != CRC_RESIDUE ||
-        decoder->length < WS_HEADER_BYTES + WS_CRC_BYTES) {
-        decoder->state = WS_PACKET_DAMAGED;
-    } else {
-        decoder->state = WS_PACKET_WHOLE;
-        decoder->length -= WS_CRC_BYTES;
+static enum ws_packet_state decode(struct ws_decoder *decoder) {
+    const uint8_t *body = ws_decoder_body(decoder);
+    size_t count = unstuff(decoder->bytes, decoder->length);
+    size_t length = count ? count - 1 : 0;
+    if (length < WS_HEADER_BYTES + WS_CRC_BYTES ||
+        length > WS_HEADER_BYTES + WS_MAX_PAYLOAD + WS_CRC_BYTES ||
+        crc32(body, length) != CRC_RESIDUE) {
+        return WS_PACKET_DAMAGED;
     }
+    decoder->length = (uint16_t)(length - WS_CRC_BYTES);
+    return WS_PACKET_WHOLE;
+}
+
+// Returns how many bytes came before the first zero.
+static size_t copy_until_zero(uint8_t *target, const uint8_t *source, size_t count) {
+    size_t copied = 0;
+    for (; WS_UNALIGNED_ACCESS && copied + 4 <= count; copied += 4) {
+        uint32_t word = *(const ws_unaligned_word *)(source + copied);
+        if ((word - 0x01010101) & ~word & 0x80808080) { // one of its bytes is zero
+            break;
+        }
+        *(ws_unaligned_word *)(target + copied) = word;
+    }
+    for (; copied < count && source[copied]; copied++) {
+        target[copied] = source[copied];
+    }
+    return copied;
 }
 
 size_t ws_decoder_feed(struct ws_decoder *decoder, const uint8_t *bytes, size_t count) {
-    const uint8_t *next = bytes;
-    const uint8_t *end = bytes + count;
-    while (next != end && decoder->state == WS_PACKET_PARTIAL) {
-        if (*next == 0) {
-            next++;
-            if (decoder->begun) {
-                end_packet(decoder);
+    size_t consumed = 0;
+    while (consumed < count && decoder->state == WS_PACKET_PARTIAL) {
+        if (bytes[consumed] == 0) {
+            consumed++;
+            if (decoder->length) {
+                decoder->state = decoder->oversized ? WS_PACKET_DAMAGED : decode(decoder);
             }
             continue;
         }
-        decoder->begun = true;
-        if (decoder->length == sizeof(decoder->body)) {
+        if (decoder->length == sizeof(decoder->bytes)) {
             decoder->oversized = true;
             decoder->length = 0;
         }
-        size_t room = sizeof(decoder->body) - decoder->length;
-        next = decode(decoder, next, next + ws_min((size_t)(end - next), room));
+        size_t room = sizeof(decoder->bytes) - decoder->length;
+        size_t copied = copy_until_zero(decoder->bytes + decoder->length, bytes + consumed,
+                                        ws_min(count - consumed, room));
+        decoder->length = (uint16_t)(decoder->length + copied);
+        consumed += copied;
     }
-    return (size_t)(next - bytes);
+    return consumed;
 }
 
 size_t ws_encode_packet(uint8_t *target, const uint8_t *body, size_t length) {
-    uint32_t crc = ~0u;
-    uint8_t *next = target + 1;
-    for (size_t i = 0; i < length; i++) {
-        crc = crc_step(crc, body[i]);
-        *next++ = body[i];
-    }
+    uint32_t crc = crc32(body, length);
+    uint8_t *next = target + 1 + length;
+    ws_copy(target + 1, body, length);
     for (unsigned i = 0; i < WS_CRC_BYTES; i++) {
-        *next++ = (uint8_t)(~crc >> 8 * i);
+        *next++ = (uint8_t)(crc >> 8 * i);
     }
     *next = 0;
     // Each zero becomes the distance to the one after it.

@@ -20,15 +20,18 @@ enum ws_packet_state { WS_PACKET_PARTIAL, WS_PACKET_WHOLE, WS_PACKET_DAMAGED };
 
 // All zero is a valid start.
 struct ws_decoder {
-    uint32_t inverted_crc;
-    uint16_t length;
-    uint8_t block_left;
-    bool begun, zero_due, oversized;
+    // The first COBS code, then the body: that lands the payload on a word boundary. The last byte
+    // is for the code after a full block.
+    uint8_t bytes[1 + WS_HEADER_BYTES + WS_MAX_PAYLOAD + WS_CRC_BYTES + 1]
+        __attribute__((aligned(4)));
     uint8_t state;
-    // Lands the payload on a word boundary, from which it copies fastest.
-    uint8_t padding __attribute__((aligned(4)));
-    uint8_t body[WS_HEADER_BYTES + WS_MAX_PAYLOAD + WS_CRC_BYTES];
+    uint16_t length;
+    bool oversized;
 };
+
+WS_INLINE const uint8_t *ws_decoder_body(const struct ws_decoder *decoder) {
+    return decoder->bytes + 1;
+}
 
 // Consumes bytes up to the end of one packet, and returns how many. Once `state` has left
 // WS_PACKET_PARTIAL, consumes nothing until ws_decoder_reset(). A whole packet's `length` is that

@@ -34,6 +34,7 @@ struct ws_request {
     uint8_t lanes;
     uint8_t route; // an index into the routes of pins[0]
     bool dither;
+    bool lean; // as in ws_format
     uint16_t lane_bytes;
     uint16_t divider; // SPI only; otherwise 1
     struct ws_ticks ticks;

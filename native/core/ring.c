@@ -11,12 +11,19 @@ static size_t ring_count(const struct ws_format *format) {
     return format->encoding == WS_ENCODING_PARALLEL ? 2 : 1;
 }
 
+static size_t tail_slots(const struct ws_format *format) {
+    return format->reset_slots + (slot_bytes(format) < WS_PIPELINE_BYTES ? 2u : 1u);
+}
+
 // A transmission can only end on a half's boundary, so pick the size that wastes least time.
 static size_t half_slots(const struct ws_format *format) {
     if (format->encoding == WS_ENCODING_NONE) {
         return format->lane_bytes;
     }
-    size_t total = WS_GUARD_SLOTS + format->lane_bytes + format->reset_slots + WS_PIPELINE_SLOTS;
+    if (format->lean) {
+        return WS_LEAN_HALF_SLOTS;
+    }
+    size_t total = WS_GUARD_SLOTS + format->lane_bytes + tail_slots(format);
     size_t largest = WS_HALF_RING_BYTES / (slot_bytes(format) * ring_count(format));
     largest = largest < WS_MIN_HALF_SLOTS ? WS_MIN_HALF_SLOTS : ws_min(largest, WS_MAX_HALF_SLOTS);
     if (total <= 2 * largest) {
@@ -62,7 +69,7 @@ void ws_ring_init(struct ws_ring *ring, const struct ws_format *format, uint8_t 
         .dithered = format->dither ? table + layout.table : NULL,
         .lane_bytes = format->lane_bytes,
         .half_slots = (uint16_t)layout.half_slots,
-        .tail_slots = (uint16_t)(format->reset_slots + WS_PIPELINE_SLOTS),
+        .tail_slots = (uint16_t)tail_slots(format),
         .slot_bytes = (uint8_t)slot_bytes(format),
         .lanes = format->lanes,
     };

@@ -20,8 +20,9 @@ enum {
     WS_HALF_RING_BYTES = 640,
     WS_MIN_HALF_SLOTS = 24,  // at 800 kHz, 230 us in which to refill
     WS_MAX_HALF_SLOTS = 128, // beyond this, interrupts already cost next to nothing
-    // DMA finishes when it has handed over its last item; up to five bytes are then still to go.
-    WS_PIPELINE_SLOTS = 2,
+    WS_LEAN_HALF_SLOTS = 16,
+    // DMA finishes when it has handed over its last item; this many bytes may still be to go.
+    WS_PIPELINE_BYTES = 5,
     WS_PARALLEL_SLOT_BYTES = 16,
 };
 
@@ -38,6 +39,7 @@ struct ws_format {
     uint8_t lanes;
     uint8_t lane_pins[WS_MAX_LANES]; // numbers within the port
     bool dither;                     // frames hold 16-bit levels, not bytes
+    bool lean; // RAM is short: use the smallest ring, and take more interrupts
     uint16_t lane_bytes;
     uint16_t reset_slots;
 };

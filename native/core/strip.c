@@ -37,7 +37,7 @@ void ws_strip_init(struct ws_strip *strip, const struct ws_format *format, uint8
     }
 }
 
-// Fills the ring and sets DMA up for the current frame, or for silence if there is none.
+// Sets DMA up for the current frame, or for silence if there is none, and fills the first half.
 static void prepare(struct ws_strip *strip) {
     struct ws_ring *ring = &strip->ring;
     size_t slots = ws_ring_rewind(ring, strip->current);
@@ -45,7 +45,6 @@ static void prepare(struct ws_strip *strip) {
     strip->halves_left = circular ? (uint16_t)ws_divide_up(slots, ring->half_slots) : 0;
     strip->spoiled = false;
     ws_ring_fill(ring, 0);
-    ws_ring_fill(ring, 1);
     ws_port_prepare(strip, circular ? 2u * ring->half_slots : slots, circular);
 }
 
@@ -59,6 +58,7 @@ void ws_strip_attach(struct ws_strip *strip) {
     strip->next = strips;
     if (strip->ring.slots) {
         prepare(strip);
+        ws_ring_fill(&strip->ring, 1);
     }
     publish();
     strips = strip;
@@ -143,6 +143,27 @@ static void spoil(struct ws_strip *strip) {
     ws_ring_silence(ring, ws_port_idle_half(strip) * ring->half_slots, ring->half_slots);
 }
 
+static void refill(struct ws_strip *strip, unsigned half) {
+    ws_ring_fill(&strip->ring, half);
+    if (ws_port_take_events(strip)) { // the other half has run out, so DMA got here first
+        spoil(strip);
+    }
+}
+
+static void begin_frame(struct ws_strip *strip) {
+    prepare(strip);
+    if (strip->flags & WS_FRAME_HOLD) {
+        ws_ring_fill(&strip->ring, 1);
+        strip->state = WS_HELD;
+    } else if (!strip->halves_left) { // in one piece, it can never be late
+        ws_ring_fill(&strip->ring, 1);
+        start(strip);
+    } else { // the sooner it starts, the higher the frame rate
+        start(strip);
+        refill(strip, 1);
+    }
+}
+
 // Returns true when the transmission is over.
 static bool continue_sending(struct ws_strip *strip, unsigned events) {
     if (!strip->halves_left) {
@@ -155,11 +176,7 @@ static bool continue_sending(struct ws_strip *strip, unsigned events) {
     } else if (strip->spoiled) {
         ws_ring_silence(&strip->ring, 0, 2u * strip->ring.half_slots);
     } else {
-        ws_ring_fill(&strip->ring, events == WS_SECOND_HALF_DONE);
-        // If the other half has run out already, DMA got here first.
-        if (ws_port_take_events(strip)) {
-            spoil(strip);
-        }
+        refill(strip, events == WS_SECOND_HALF_DONE);
     }
     return false;
 }
@@ -174,12 +191,7 @@ static void service(struct ws_strip *strip) {
         finish(strip);
     }
     if (strip->state == WS_IDLE && !paused && choose_frame(strip)) {
-        prepare(strip);
-        if (strip->flags & WS_FRAME_HOLD) {
-            strip->state = WS_HELD;
-        } else {
-            start(strip);
-        }
+        begin_frame(strip);
     }
 }
 

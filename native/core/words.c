@@ -1,16 +1,12 @@
 // SPDX-License-Identifier: MIT
 #include "words.h"
 
-typedef struct __attribute__((may_alias)) {
-    uint32_t words[4];
-} block;
-
 void ws_copy(uint8_t *target, const uint8_t *source, size_t count) {
     const uint8_t *end = source + count;
     if ((((uintptr_t)target | (uintptr_t)source) & 3) == 0) {
-        const uint8_t *blocks_end = end - count % sizeof(block);
-        for (; source != blocks_end; source += sizeof(block), target += sizeof(block)) {
-            *(block *)target = *(const block *)source;
+        const uint8_t *blocks_end = end - count % sizeof(ws_four_words);
+        for (; source != blocks_end; source += sizeof(ws_four_words)) {
+            target = ws_copy_four_words(target, source);
         }
     }
     while (source != end) {
@@ -28,9 +24,9 @@ void ws_fill(uint8_t *target, uint32_t pattern, size_t count) {
     uint8_t *end = target + count;
     uint8_t *aligned = target + ws_min(-(uintptr_t)target & 3, count);
     fill_bytes(target, aligned, pattern);
-    for (size_t blocks = (size_t)(end - aligned) / sizeof(block); blocks; blocks--) {
-        *(block *)aligned = (block){{pattern, pattern, pattern, pattern}};
-        aligned += sizeof(block);
+    for (size_t blocks = (size_t)(end - aligned) / sizeof(ws_four_words); blocks; blocks--) {
+        *(ws_four_words *)aligned = (ws_four_words){{pattern, pattern, pattern, pattern}};
+        aligned += sizeof(ws_four_words);
     }
     for (; end - aligned >= 4; aligned += 4) {
         *(ws_word *)aligned = pattern;

@@ -20,6 +20,9 @@
 typedef uint16_t __attribute__((may_alias)) ws_half_word;
 typedef uint32_t __attribute__((may_alias)) ws_word;
 typedef uint32_t __attribute__((may_alias, aligned(1))) ws_unaligned_word;
+typedef struct __attribute__((may_alias)) {
+    uint32_t words[4];
+} ws_four_words;
 
 WS_INLINE size_t ws_min(size_t a, size_t b) {
     return a < b ? a : b;
@@ -34,6 +37,21 @@ WS_INLINE size_t ws_align(size_t bytes) {
     return (bytes + sizeof(void *) - 1) & ~(sizeof(void *) - 1);
 }
 
+// Both are word-aligned. Returns the byte after the copy.
+WS_INLINE uint8_t *ws_copy_four_words(uint8_t *target, const void *source) {
+#if defined(__thumb2__) // compilers will not use these two instructions by themselves
+    __asm__ volatile("ldmia %1, {r4, r5, r6, r12}\n stmia %0!, {r4, r5, r6, r12}"
+                     : "+r"(target)
+                     : "r"(source)
+                     : "r4", "r5", "r6", "r12", "memory");
+    return target;
+#else
+    *(ws_four_words *)target = *(const ws_four_words *)source;
+    return target + sizeof(ws_four_words);
+#endif
+}
+
+// Copies forwards, so `target` may overlap `source` from below.
 void ws_copy(uint8_t *target, const uint8_t *source, size_t count);
 
 // Each byte takes its value from the place in `pattern` that its address has in a word.

@@ -41,8 +41,10 @@ static enum ws_status resolve(const struct ws_request *request, struct ws_wiring
     if (request->lanes < 1 || request->lanes > max_lanes || request->lane_bytes < 1) {
         return ws_refuse(reason, WS_BAD_REQUEST, "the number of lanes or bytes is out of range");
     }
-    *format = (struct ws_format){
-        .lanes = request->lanes, .dither = request->dither, .lane_bytes = request->lane_bytes};
+    *format = (struct ws_format){.lanes = request->lanes,
+                                 .dither = request->dither,
+                                 .lean = request->lean,
+                                 .lane_bytes = request->lane_bytes};
     if (!timing_in_range(request, wiring) ||
         !drivers[wiring->engine]->choose_format(request, wiring, format)) {
         return ws_refuse(reason, WS_BAD_REQUEST, "the timing is out of range");

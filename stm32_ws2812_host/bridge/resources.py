@@ -64,8 +64,7 @@ class RemoteOutput:
         self.ticks = unpack("3H", _accept(reply))
 
     def _too_long(self, needed: int, free: int) -> StripTooLongError:
-        slack = 256  # the ring's size varies a little with the length
-        fitting = max(0, self._leds + (free - needed - slack) // self._bytes_per_led)
+        fitting = max(0, self._leds + (free - needed - 2 * WORD) // self._bytes_per_led)
         return StripTooLongError(
             f"{self._leds} LEDs need {needed} bytes of the board's RAM and {free} are free; "
             f"about {fitting - fitting % len(self.pins)} would fit, or deinit() another strip"

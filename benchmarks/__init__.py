@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: MIT
+"""Measures this driver beside its peers: ``make bench``."""

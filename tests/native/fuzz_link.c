@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: MIT
+// Feeds the device end of the link with noise, damaged packets, and well-formed packets that say
+// anything.     fuzz_link SEED ROUNDS
+#include <string.h>
+
+#include "core/link.h"
+#include "fake_port.h"
+
+enum { ARENA_BYTES = 12000, MAX_TURNS = 100000 };
+
+static uint32_t seed;
+static unsigned long frames_shown, replies;
+
+static uint32_t below(uint32_t limit) {
+    return next_random(&seed) % limit;
+}
+
+static void listen_for_sync(ws_pin pin, bool listen) {
+    CHECK(pin < 32);
+    if (listen && below(2)) {
+        ws_strips_release();
+    }
+}
+
+// Sometimes more than a half, so that refills come late.
+static void let_time_pass(void) {
+    for (struct ws_strip *strip = ws_strips_first(); strip; strip = strip->next) {
+        struct fake_strip *fake = (struct fake_strip *)strip;
+        uint32_t before = strip->frames;
+        size_t slots = below(50) ? strip->ring.half_slots : below(4u * strip->ring.half_slots);
+        for (; slots && fake->running; slots--) {
+            fake_play_slot(fake);
+        }
+        ws_strips_service();
+        frames_shown += strip->frames - before;
+    }
+    ws_strips_poll();
+}
+
+static void deliver(struct ws_link *link, const uint8_t *bytes, size_t count) {
+    for (unsigned turns = 0; count || ws_link_waiting(link); turns++) {
+        CHECK(turns < MAX_TURNS); // else the link is blocked for good
+        size_t offered = count ? 1 + below((uint32_t)count) : 0;
+        uint8_t *exact = malloc(offered + !offered);
+        memcpy(exact, bytes, offered);
+        size_t consumed = ws_link_receive(link, exact, offered);
+        free(exact);
+        bytes += consumed;
+        count -= consumed;
+        size_t length = ws_link_answer(link);
+        CHECK(length <= sizeof(link->encoded));
+        replies += length > 0;
+        if (ws_link_waiting(link) || !below(4)) {
+            let_time_pass();
+        }
+    }
+}
+
+// Plausible enough to get past the first checks.
+static size_t invent_command(const struct ws_link *link, uint8_t *body) {
+    size_t length = below(8) ? below(3) : below(240);
+    for (size_t i = 0; i < 249; i++) {
+        body[i] = (uint8_t)(below(4) ? below(3) : below(256));
+    }
+    uint8_t *payload = body + WS_HEADER_BYTES;
+    body[0] = (uint8_t)(below(2) ? WS_PIXELS : below(WS_HEALTH + 2));
+    body[1] = (uint8_t)(link->expected + (below(16) ? 0 : below(256)));
+    body[2] = (uint8_t)(below(16) ? below(WS_MAX_STRIPS) : below(256));
+    const struct ws_strip *strip = link->device.arena.tenants[body[2] % WS_MAX_STRIPS].strip;
+    if (body[0] == WS_HELLO) {
+        length = link->in_session && below(20) ? below(4) : 4;
+        body[0] = link->in_session && below(4) ? WS_HEALTH : WS_HELLO;
+    } else if (body[0] == WS_OPEN && below(8)) {
+        length = 15 + (below(2) ? 0 : below(17));
+        payload[2] = (uint8_t)below(256);
+        payload[3] = below(8) ? 0 : payload[3];
+        for (size_t i = 14; i < length; i++) {
+            payload[i] = (uint8_t)below(33);
+        }
+    } else if (body[0] == WS_PIXELS && strip && below(8)) {
+        bool goes_on = link->device.loading == strip;
+        length = ws_min(240, strip->frame_bytes - (goes_on ? link->device.loaded : 0));
+        body[2] |= (goes_on ? 0 : 0x80) | (below(4) ? 0 : below(4) << 5);
+    }
+    return WS_HEADER_BYTES + length;
+}
+
+int main(int count, char **arguments) {
+    CHECK(count == 3);
+    seed = (uint32_t)atol(arguments[1]);
+    static const struct ws_identity identity = {
+        .board = "a board whose name is long enough to fill the reply, and then go on for a while",
+        .pins = {0xFFFF, 0xFFFF},
+        .listen_for_sync = listen_for_sync};
+    struct ws_link *link = malloc(sizeof(*link));
+    ws_link_init(link, &identity, malloc(ARENA_BYTES), ARENA_BYTES);
+    for (long round = atol(arguments[2]); round; round--) {
+        uint8_t body[249], bytes[1500];
+        size_t length = ws_encode_packet(bytes, body, invent_command(link, body));
+        if (!below(10)) {
+            bytes[below((uint32_t)length)] = (uint8_t)below(256);
+        } else if (!below(50)) {
+            unsigned zeros = below(2);
+            length = below(sizeof(bytes));
+            for (size_t i = 0; i < length; i++) {
+                bytes[i] = (uint8_t)(zeros ? below(256) : 1 + below(255));
+            }
+        }
+        deliver(link, bytes, length);
+    }
+    printf("%lu %lu %u\n", replies, frames_shown, link->device.counters.damaged_packets);
+}

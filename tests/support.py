@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: MIT
+"""Helpers that tests share."""
+
+import random
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+BOARDS = ("bluepill", "blackpill", "feather_f405", "nucleo_g0b1")
+ENGINES = ("spi", "pwm", "gpio", "bitbang")
+# DMA cannot reach GPIO on G0.
+BOARD_ENGINES = [(b, e) for b in BOARDS for e in ENGINES if (b, e) != ("nucleo_g0b1", "gpio")]
+PS_PER_US = 10**6
+
+
+def noise(count, seed=0):
+    return random.Random(seed).randbytes(count)
+
+
+def show(pixels, data):
+    """Shows flat R, G, B(, W) values."""
+    pixels[:] = data
+    if not pixels.auto_write:
+        pixels.show()
+
+
+def sent(leds):
+    """Every frame that the LEDs have latched, which must all have been well formed."""
+    assert leds.violations == []
+    return [frame.data for frame in leds.frames]
+
+
+class Edges:
+    """Records the changes of a virtual board's pin, as (picoseconds, level)."""
+
+    def __init__(self, board, pin):
+        self.changes = []
+        board.machine.pins[pin].listen(self)
+
+    def edges(self, times_ps, levels):
+        self.changes += zip(times_ps.tolist(), levels.tolist(), strict=True)
+
+    def advance(self, now_ps):
+        pass
+
+    @property
+    def levels(self):
+        return [level for _, level in self.changes]
+
+
+def tool(name):
+    """The path of a program from the system's packages."""
+    return shutil.which(name) or pytest.skip(f"needs {name}")
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "stm32_ws2812_host", *map(str, arguments)]
+
+
+def cli(*arguments, **options):
+    options = {"capture_output": True, "text": True, "timeout": 120, "cwd": ROOT} | options
+    return subprocess.run(command(*arguments), check=False, **options)
