@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: MIT
+// What module.c lists from the other files, and what they share.
+#pragma once
+
+#include "../core/status.h"
+#include "py/obj.h"
+
+extern const mp_obj_type_t ws_output_type;
+MP_DECLARE_CONST_FUN_OBJ_VAR_BETWEEN(ws_shade_function);
+MP_DECLARE_CONST_FUN_OBJ_KW(ws_serve_function);
+
+// Raises TypeError unless `object` is a microcontroller.Pin.
+ws_pin ws_pin_from(mp_obj_t object);

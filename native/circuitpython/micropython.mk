@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: MIT
+# Adds _stm32_ws2812 to CircuitPython's stm port, given USER_C_MODULES=<this project>/native.
+
+WS_DIR := $(USERMOD_DIR)
+
+WS_PART_STM32F401xE := f401
+WS_PART_STM32F405xx := f405
+WS_PART_STM32F407xx := f405
+WS_PART_STM32F411xE := f411
+WS_PART_STM32F412Cx := f411
+WS_PART_STM32F412Zx := f411
+WS_PART_STM32F446xx := f405
+WS_PART := $(WS_PART_$(MCU_VARIANT))
+
+WS_BINDINGS := module.c shade.c
+WS_LIBRARY := core/colour.c
+
+# On any other part the module offers no routes, and strips fall back to neopixel_write.
+ifneq ($(WS_PART),)
+WS_BINDINGS += guards.c output_type.c platform.c serve.c waiting.c
+WS_LIBRARY := $(patsubst $(WS_DIR)/../%,%,$(wildcard $(WS_DIR)/../core/*.c $(WS_DIR)/../stm32/engines/*.c))
+WS_LIBRARY += $(addprefix stm32/,claims.c clocks.c dma_stream.c gpio_af.c output.c routes.c)
+WS_LIBRARY += stm32/families/f4.c stm32/parts/$(WS_PART).c
+
+# See guards.c. The port discards LDFLAGS_USERMOD, but it links with CFLAGS.
+WS_WRAPPED := HAL_FLASHEx_Erase HAL_GPIO_DeInit HAL_GPIO_Init common_hal_busio_spi_construct
+WS_WRAPPED += common_hal_neopixel_write common_hal_pwmio_pwmout_construct stm_peripherals_find_timer
+CFLAGS_USERMOD += $(foreach name,$(WS_WRAPPED),-Xlinker --wrap=$(name))
+endif
+
+CFLAGS_USERMOD += -DWS_HAS_ENGINES=$(if $(WS_PART),1,0)
+SRC_USERMOD_C += $(addprefix $(WS_DIR)/,$(WS_BINDINGS))
+SRC_USERMOD_LIB_C += $(addprefix $(WS_DIR)/../,$(WS_LIBRARY))
+
+# Small boards are built for size, but these run in the DMA interrupt or once for every pixel.
+WS_FAST := colour expand ring transpose words
+$(foreach name,$(WS_FAST),$(BUILD)/$(notdir $(WS_DIR))/../core/$(name).o): CFLAGS += -O2

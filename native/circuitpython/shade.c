@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: MIT
+// shade(): ws_shade() for Python, with the arguments of _shade() in adafruit_stm32_ws2812/light.py.
+#include <string.h>
+
+#include "../core/colour.h"
+#include "bindings.h"
+#include "py/runtime.h"
+
+enum { SOURCE, TARGET, CURVE, GAINS, WHITE, ROUND_DOWN, TO_LEVELS, TOTALS, ARGUMENTS };
+
+static void *exact_buffer(mp_obj_t object, qstr name, size_t items, size_t item_bytes,
+                          mp_uint_t access) {
+    mp_buffer_info_t buffer;
+    mp_get_buffer_raise(object, &buffer, access);
+    if (buffer.len != items * item_bytes || (uintptr_t)buffer.buf % item_bytes) {
+        mp_raise_ValueError_varg(MP_ERROR_TEXT("%q must be an array of %d items of %d bytes"), name,
+                                 (int)items, (int)item_bytes);
+    }
+    return buffer.buf;
+}
+
+static mp_obj_t shade(size_t count, const mp_obj_t *arguments) {
+    (void)count;
+    mp_buffer_info_t source;
+    mp_get_buffer_raise(arguments[SOURCE], &source, MP_BUFFER_READ);
+    size_t channels = (size_t)mp_obj_get_int(mp_obj_len(arguments[GAINS]));
+    mp_arg_validate_length_range(channels, 3, 4, MP_QSTR_gains);
+    struct ws_shading shading = {
+        .curve = exact_buffer(arguments[CURVE], MP_QSTR_curve, 256, 2, MP_BUFFER_READ),
+        .channels = (uint8_t)channels,
+        .white = (int8_t)mp_arg_validate_int_range(mp_obj_get_int(arguments[WHITE]), -1,
+                                                   channels == 4 ? 3 : -1, MP_QSTR_white),
+        .round_down = mp_obj_is_true(arguments[ROUND_DOWN]),
+        .to_levels = mp_obj_is_true(arguments[TO_LEVELS]),
+    };
+    memcpy(shading.gains,
+           exact_buffer(arguments[GAINS], MP_QSTR_gains, channels, 2, MP_BUFFER_READ),
+           2 * channels);
+    void *target = exact_buffer(arguments[TARGET], MP_QSTR_target, source.len,
+                                shading.to_levels ? 2 : 1, MP_BUFFER_WRITE);
+    uint32_t *totals = exact_buffer(arguments[TOTALS], MP_QSTR_totals, 4, 4, MP_BUFFER_WRITE);
+    ws_shade(&shading, target, source.buf, source.len / channels, totals);
+    return mp_const_none;
+}
+MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(ws_shade_function, ARGUMENTS, ARGUMENTS, shade);
