@@ -247,5 +247,7 @@ class Cpu:
         engine.emu_stop()
 
     def _unmasked(self, *_: object) -> None:
-        if self._fabric.interrupts.preempting():
+        # A slice that begins here has just been told that the interrupt is still masked, as when
+        # a branch skips the instruction before. Ending it would never let time move.
+        if self._counter.started and self._fabric.interrupts.preempting():
             self._end_slice()

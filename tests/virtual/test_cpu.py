@@ -120,6 +120,19 @@ def test_wfi_wakes_with_primask_set_and_the_handler_runs_in_the_shortest_gap(boa
     assert notes(ran(board, source)) == [1, 2, 3]
 
 
+def test_a_branch_past_an_unmask_leaves_the_interrupt_waiting_and_the_program_running():
+    source = """void irq0(void) { note(2); }
+    int main(void) {
+        __asm__ volatile("cpsid i");
+        NVIC_ISER = 1; NVIC_ISPR = 1;
+        __asm__ volatile("b 1f; cpsie i; 1:");
+        note(1);
+        __asm__ volatile("cpsie i");
+        note(3);
+    }"""
+    assert notes(ran("bluepill", source, M3)) == [1, 2, 3]
+
+
 def test_basepri_holds_back_only_lower_priorities():
     source = """void irq0(void) { note(0); } void irq1(void) { note(1); }
     int main(void) {
