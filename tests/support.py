@@ -7,7 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from vcd.reader import TokenKind, tokenize
+
+from stm32_ws2812_host.virtual.leds import LedStrip
 
 ROOT = Path(__file__).resolve().parents[1]
 BOARDS = ("bluepill", "blackpill", "feather_f405", "nucleo_g0b1")
@@ -64,3 +68,21 @@ def command(*arguments):
 def cli(*arguments, **options):
     options = {"capture_output": True, "text": True, "timeout": 120, "cwd": ROOT} | options
     return subprocess.run(command(*arguments), check=False, **options)
+
+
+def frames_in_vcd(path, wire):
+    """Read with pyvcd's parser, and judged by the LED model."""
+    times, levels, now, code = [], [], 0, None
+    with open(path, "rb") as file:
+        for token in tokenize(file):
+            if token.kind is TokenKind.VAR and token.data.reference == wire:
+                code = token.data.id_code
+            elif token.kind is TokenKind.CHANGE_TIME:
+                now = token.data * 1000
+            elif token.kind is TokenKind.CHANGE_SCALAR and token.data.id_code == code:
+                times.append(now)
+                levels.append(token.data.value != "0")
+    leds = LedStrip(0)
+    leds.edges(np.array(times, np.int64), np.array(levels, np.uint8))
+    leds.advance(now)
+    return sent(leds)

@@ -4,6 +4,11 @@
 
 #include "part.h"
 
+// PC13 to PC15 hang on the backup domain's weak switch, and must use the slowest edges.
+static inline bool ws_gpio_is_weak(ws_pin pin) {
+    return pin >= WS_PIN('C', 13) && pin <= WS_PIN('C', 15);
+}
+
 // Sets the level before the direction, so that the pin never glitches.
 void ws_gpio_output(ws_pin pin, bool high);
 void ws_gpio_pulled_down(ws_pin pin);

@@ -6,7 +6,7 @@
 
 enum mode { INPUT, OUTPUT, ALTERNATE };
 enum pull { NO_PULL, PULL_UP, PULL_DOWN };
-enum { MEDIUM_SPEED = 1 }; // 10 MHz or more: faster edges only ring on a long wire
+enum { LOW_SPEED, MEDIUM_SPEED }; // faster edges only ring on a long wire
 
 static struct gpio_registers *registers_of(unsigned port) {
     return (struct gpio_registers *)(uintptr_t)ws_block_enable(&ws_family.gpio, port);
@@ -16,7 +16,7 @@ static void configure(ws_pin pin, enum mode mode, enum pull pull) {
     struct gpio_registers *gpio = registers_of(pin / 16u);
     unsigned number = pin % 16u;
     ws_set_field(&gpio->OTYPER, number, 1, 0);
-    ws_set_field(&gpio->OSPEEDR, 2 * number, 3, MEDIUM_SPEED);
+    ws_set_field(&gpio->OSPEEDR, 2 * number, 3, ws_gpio_is_weak(pin) ? LOW_SPEED : MEDIUM_SPEED);
     // The pin is always either driven or pulled: it never floats in between.
     if (pull != NO_PULL) {
         ws_set_field(&gpio->PUPDR, 2 * number, 3, pull);

@@ -5,7 +5,7 @@
 #include "registers/cortex.h"
 
 // A pin's four bits in CRL or CRH. Outputs switch at 10 MHz: faster edges only ring on a long wire.
-enum { OUTPUT = 0x1, PULLED_INPUT = 0x8, ALTERNATE_OUTPUT = 0x9 };
+enum { OUTPUT = 0x1, SLOW_OUTPUT = 0x2, PULLED_INPUT = 0x8, ALTERNATE_OUTPUT = 0x9 };
 enum { SWD_WITHOUT_JTAG = 2 };
 
 static struct gpio_registers *registers_of(unsigned port) {
@@ -30,7 +30,7 @@ static void configure(ws_pin pin, unsigned mode, bool high) {
 }
 
 void ws_gpio_output(ws_pin pin, bool high) {
-    configure(pin, OUTPUT, high);
+    configure(pin, ws_gpio_is_weak(pin) ? SLOW_OUTPUT : OUTPUT, high);
 }
 
 void ws_gpio_pulled_down(ws_pin pin) {

@@ -76,15 +76,31 @@ static void add_dma_line(struct ws_wiring *wiring, const struct ws_dma_request *
     }
 }
 
-static bool choose_dma_lines(struct ws_wiring *wiring, struct ws_text *reason) {
+static bool serves_spi(unsigned line) {
+    for (unsigned i = 0; i < ws_family.dma_request_count; i++) {
+        if (ws_family.dma_requests[i].signal == WS_TX && ws_family.dma_requests[i].line == line) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool choose_dma_lines(struct ws_wiring *wiring, bool spare_spi, struct ws_text *reason) {
     unsigned needed = wiring->engine == WS_ENGINE_GPIO ? 3 : 1;
     for (unsigned i = 0; i < ws_family.dma_request_count && wiring->dma_count < needed; i++) {
         const struct ws_dma_request *request = &ws_family.dma_requests[i];
-        if (request->peripheral == wiring->claim.peripheral && suits(wiring, request->signal)) {
+        if (request->peripheral == wiring->claim.peripheral && suits(wiring, request->signal) &&
+            !(spare_spi && serves_spi(request->line))) {
             add_dma_line(wiring, request, reason);
         }
     }
     return wiring->dma_count == needed;
+}
+
+// A timer channel has a choice of lines and an SPI hardly any, so PWM takes an SPI's line last.
+static bool reserve_dma(struct ws_wiring *wiring, struct ws_text *reason) {
+    return (wiring->engine == WS_ENGINE_PWM && choose_dma_lines(wiring, true, reason)) ||
+           choose_dma_lines(wiring, false, reason);
 }
 
 enum ws_status ws_reserve_route(struct ws_wiring *wiring, const ws_pin *pins, unsigned count,
@@ -107,7 +123,7 @@ enum ws_status ws_reserve_route(struct ws_wiring *wiring, const ws_pin *pins, un
     }
     bool free = wiring->engine == WS_ENGINE_BITBANG ||
                 (ws_peripheral_free(wiring->claim.peripheral, reason) &&
-                 choose_dma_lines(wiring, reason) && ws_clear_of_erratum(wiring, reason));
+                 reserve_dma(wiring, reason) && ws_clear_of_erratum(wiring, reason));
     if (free) {
         ws_text_clear(reason); // it may name a line that was passed over
     }

@@ -13,6 +13,10 @@ class BoardResetError(BridgeError):
 class LinkLostError(BridgeError):
     """The port has gone, or the board no longer answers."""
 
+    def __init__(self, transport: object, message: str) -> None:
+        super().__init__(message)
+        self.transport = transport
+
 
 class StripTooLongError(MemoryError, ValueError):
     """A MemoryError, as on a board; and a ValueError, as the cause is the length asked for."""

@@ -75,9 +75,10 @@ class Link:
                     next_hello = now
         symptom = "answers, but not as a bridge" if heard_anything else "does not answer"
         raise LinkLostError(
+            transport,
             f"{transport.name} {symptom} at {transport.baudrate} baud; check that it is the right "
             "port, that the board has the image from `stm32-ws2812 firmware` with the same --baud, "
-            "and that TX goes to RX, RX to TX, and ground to ground"
+            "and that TX goes to RX, RX to TX, and ground to ground",
         )
 
     def post(
@@ -136,8 +137,10 @@ class Link:
             and now - self.heard_at > GIVE_UP_AFTER_S + excused_s
         ):
             raise LinkLostError(
-                f"{self.transport.name} stopped answering; check its cable and power"
+                self.transport,
+                f"{self.transport.name} stopped answering; check its cable and power",
             )
+        self.parser.feed(DELIMITER)  # a reply that lost its end would spoil the next one too
         self._resend()
 
     def _bytes_in_flight(self) -> int:

@@ -79,6 +79,8 @@ class Session:
                     self._restore()
                 yield self.link
             except LinkLostError as error:
+                if error.transport is not self.link.transport:  # another board of a SyncGroup
+                    raise
                 self._failure = error
                 raise self._report_failure() from error
 

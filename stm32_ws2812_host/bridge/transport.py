@@ -80,7 +80,9 @@ class SerialTransport:
         try:
             yield
         except OSError as error:
-            raise LinkLostError(f"{self.name} has gone ({error}); plug it in again") from error
+            raise LinkLostError(
+                self, f"{self.name} has gone ({error}); plug it in again"
+            ) from error
 
     def write(self, data: bytes) -> None:
         with self._watching():

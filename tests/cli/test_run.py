@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: MIT
+"""`run` and `demo`, as a user's shell would start them."""
+
+import json
+import os
+import re
+import select
+import signal
+import subprocess
+
+import pytest
+from PIL import Image, ImageSequence
+
+from ..support import ROOT, cli, command, frames_in_vcd
+
+START = "import board, neopixel, time\npixels = neopixel.NeoPixel(board.A7, 2)\n"
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(source, *options, board="blackpill"):
+        (script := tmp_path / "code.py").write_bytes(
+            source if isinstance(source, bytes) else source.encode()
+        )
+        return cli("run", script, "--virtual", board, *options)
+
+    return run
+
+
+def test_the_last_frame_of_a_script_that_just_ends_is_sent_and_stays_lit(run, tmp_path):
+    vcd, stats = tmp_path / "pins.vcd", tmp_path / "stats.json"
+    result = run(START + "time.sleep(3)\npixels.fill(0x102030)", "--vcd", vcd, "--stats", stats)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert "PA7: 2 LEDs, showing #102030 #102030" in result.stdout
+    assert "\x1b" not in result.stdout
+    assert frames_in_vcd(vcd, "PA7") == [b"\x20\x10\x30" * 2]
+    assert re.findall(r"\$var wire 1 \S+ (\S+)", vcd.read_text()) == ["PA7"]
+    figures = json.loads(stats.read_text())
+    assert (figures["cpu_hz"], figures["late_refills"], figures["frames"]) == (96_000_000, 0, 1)
+    assert 3.0e9 < figures["virtual_ns"] < 3.1e9
+    assert 1000 < figures["instructions"] < 1_000_000
+
+
+def test_runs_repeat_exactly(run, tmp_path):
+    script = (
+        START + "import random\nwhile 1:\n pixels.fill(random.getrandbits(24)); time.sleep(.01)"
+    )
+    for name in "ab":
+        run(script, "--no-display", "--seconds", 0.2, "--vcd", tmp_path / name)
+    assert (tmp_path / "a").read_text() == (tmp_path / "b").read_text()
+    assert len(frames_in_vcd(tmp_path / "a", "PA7")) == 20
+
+
+def test_time_stands_still_while_a_script_computes_and_moves_while_it_polls(run):
+    script = (
+        "import time\nstart = time.monotonic()\nsum(range(10**6))\nprint(time.monotonic() - start)\n"
+        "while time.monotonic() < start + 0.5: pass\nprint('late')"
+    )
+    assert run(script, "--no-display").stdout == "0.0\nlate\n"
+
+
+def test_an_empty_endless_loop_still_shows_its_frame_and_stops(run):
+    result = run(START + "pixels.fill(255)\nwhile True: pass", "--seconds", 1)
+    assert (result.returncode, "#0000ff" in result.stdout) == (0, True)
+
+
+def test_the_gif_has_the_colours_and_the_timing(run, tmp_path):
+    script = START + "for c in 0xff0000, 0x00ff00, 0x123456:\n pixels.fill(c); time.sleep(0.3)"
+    run(script, "--gif", tmp_path / "leds.gif")
+    with Image.open(tmp_path / "leds.gif") as gif:
+        frames = [
+            (frame.convert("RGB").getpixel((8, 8)), frame.info["duration"])
+            for frame in ImageSequence.Iterator(gif)
+        ]
+    assert [color for color, _ in frames] == [(255, 0, 0), (0, 255, 0), (0x12, 0x34, 0x56)]
+    assert [duration for _, duration in frames] == pytest.approx([300] * 3, abs=20)
+
+
+def test_a_feather_has_circuitpythons_pin_names_and_a_lib_folder(run, tmp_path):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib" / "palette.py").write_text("RED = 0xff0000")
+    script = "from board import *\nimport neopixel, palette\n"
+    script += "neopixel.NeoPixel(NEOPIXEL, 1).fill(palette.RED)"
+    assert "PC0: 1 LEDs, showing #ff0000" in run(script, board="Feather-F405").stdout
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_script_as_windows_saves_it_runs(run, encoding):
+    script = (START + "pixels.fill(1)  # grün\n").replace("\n", "\r\n")
+    assert "#000001" in run(script.encode(encoding)).stdout
+
+
+def test_a_script_in_a_legacy_encoding_is_refused_by_name(run):
+    result = run("print('grün')".encode("cp1252"))
+    assert (result.returncode, "save it as UTF-8" in result.stderr) == (1, True)
+
+
+def test_a_mistake_shows_the_scripts_own_line_and_the_earlier_frame_stays(run):
+    result = run(START + "pixels.fill(7)\nneopixel.NeoPixel(board.D6, 2)")
+    assert result.returncode == 1
+    assert re.findall(r'File ".*/(.*)", line (\d)', result.stderr) == [("code.py", "4")]
+    assert "no pin D6; it has PA0" in result.stderr
+    assert "#000007" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((), "either --virtual BOARD or --port"),
+        (("--virtual", "uno"), "use one of bluepill, blackpill"),
+        (("--port", "nowhere"), "no such port"),
+        (("--port", "nowhere", "--vcd", "pins.vcd"), "use it with --virtual"),
+        (("--virtual", "bluepill", "--seconds", "nan"), "--seconds"),
+        (("--virtual", "bluepill", "--gif", "no/folder.gif"), "does not exist"),
+    ],
+)
+def test_a_wrong_option_is_one_clear_error(arguments, message):
+    result = cli("run", "examples/stm32_ws2812_simpletest.py", *arguments)
+    assert result.returncode in (1, 2)
+    assert message in result.stderr
+    assert "Traceback" not in result.stderr
+
+
+def test_the_demo_ends_by_itself_with_a_rainbow(tmp_path):
+    result = cli("demo", "--seconds", 0.1, "--vcd", tmp_path / "pins.vcd")
+    first, second, *_ = frames_in_vcd(tmp_path / "pins.vcd", "PA7")
+    assert (result.returncode, len(first), first[:3]) == (0, 3 * 144, b"\0\xff\0")
+    assert first != second
+
+
+def test_a_terminal_gets_true_colour_and_ctrl_c_leaves_it_clean(tmp_path):
+    near, far = os.openpty()
+    environment = {k: v for k, v in os.environ.items() if k != "NO_COLOR"} | {"TERM": "xterm"}
+    arguments = command("demo", "--seconds", 1000, "--vcd", tmp_path / "pins.vcd")
+    output = b""
+    with subprocess.Popen(arguments, stdout=far, stderr=far, env=environment, cwd=ROOT) as demo:
+        try:
+            interrupted = False
+            for _ in range(6000):
+                if select.select([near], [], [], 0.01)[0]:
+                    output += os.read(near, 1 << 16)
+                elif demo.poll() is not None:
+                    break
+                if not interrupted and re.search(rb" [3-9] frames", output):
+                    interrupted = True
+                    demo.send_signal(signal.SIGINT)
+        finally:
+            demo.kill()
+    assert demo.returncode == 130
+    assert len(set(re.findall(rb"38;2;\d+;\d+;\d+", output))) > 100
+    assert b"Traceback" not in output
+    assert b"\x1b[?25h" in output  # the cursor is back
+    assert len(frames_in_vcd(tmp_path / "pins.vcd", "PA7")) >= 3

@@ -1,0 +1,180 @@
+# SPDX-License-Identifier: MIT
+"""The real serial stack: pyserial, a pseudo-terminal, and `stm32-ws2812 virtual` behind it."""
+
+import errno
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+
+import pytest
+import serial
+from serial.tools.list_ports_common import ListPortInfo
+
+from stm32_ws2812_host import Bridge, BridgeError
+from stm32_ws2812_host.bridge import link, ports
+
+from ..support import ROOT, cli, command, frames_in_vcd, noise
+from .rig import show_noise, strip
+
+
+@contextmanager
+def virtual_bridge(*arguments):
+    with subprocess.Popen(
+        command("virtual", "bluepill", *arguments), stdout=subprocess.PIPE, text=True, cwd=ROOT
+    ) as process:
+        try:
+            process.port = process.stdout.readline().strip()
+            yield process
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) in (0, -signal.SIGKILL)
+        finally:
+            process.kill()
+
+
+def eventually(condition):
+    for _ in range(3000):
+        if condition():
+            return True
+        time.sleep(0.01)
+    return False
+
+
+def test_frames_travel_through_pyserial_and_programs_can_come_and_go(tmp_path, monkeypatch):
+    (script := tmp_path / "code.py").write_text(
+        "import board, neopixel\nneopixel.NeoPixel(board.A7, 1).fill(0x010203)\nwhile True: pass"
+    )
+    no_close = (
+        "import adafruit_stm32_ws2812 as neopixel, stm32_ws2812_host as host\n"
+        "neopixel.NeoPixel(host.Bridge().pins.PA7, 1).fill(0x040506)"
+    )
+    with virtual_bridge("--vcd", tmp_path / "pins.vcd") as server:
+        monkeypatch.setenv("STM32_WS2812_PORT", server.port)
+        with Bridge() as bridge:
+            pixels = strip(bridge, 300)
+            frames = [show_noise(pixels, seed) for seed in range(8)]
+            with pytest.raises(BridgeError, match="another program has it open"):
+                Bridge()
+        assert cli("run", script, "--port", server.port, "--seconds", 2).returncode == 0
+        subprocess.run([sys.executable, "-c", no_close], check=True, timeout=60, cwd=ROOT)
+        report = cli("doctor").stdout
+    assert frames_in_vcd(tmp_path / "pins.vcd", "PA7") == [*frames, b"\2\1\3", b"\5\4\6"]
+    for fact in (
+        "bluepill bridge",
+        "72 MHz, from the crystal",
+        "0 damaged",
+        "0 is 333 ns",
+        "PA7 PB5",
+    ):
+        assert fact in report
+
+
+def test_a_lost_frame_is_sent_again_while_the_script_does_something_else(tmp_path):
+    with virtual_bridge("--vcd", tmp_path / "pins.vcd") as server:
+        bridge = Bridge(server.port)
+        pixels, session = strip(bridge), bridge.session
+        with session.exclusive() as held:
+            held.transport.write = lambda data: None
+            frame = show_noise(pixels, 1)
+            del held.transport.write
+        assert eventually(lambda: session.link.idle)
+        bridge.close()
+    assert frames_in_vcd(tmp_path / "pins.vcd", "PA7") == [frame]
+
+
+def test_an_unplugged_adapter_is_an_error_and_reconnect_restores_the_strip(tmp_path):
+    port = tmp_path / "ttyUSB0"
+    with virtual_bridge() as server:
+        port.symlink_to(server.port)
+        bridge = Bridge(port)
+        frame = show_noise(pixels := strip(bridge), 1)
+        server.kill()
+        server.wait(60)
+        with pytest.raises(BridgeError, match=r"has gone.*reconnect\(\)"):
+            pixels.wait()
+        port.unlink()
+        with pytest.raises(BridgeError, match="no such port"):
+            bridge.reconnect()
+    with virtual_bridge("--vcd", tmp_path / "pins.vcd") as server:
+        port.symlink_to(server.port)
+        bridge.reconnect()
+        bridge.close()
+    assert frames_in_vcd(tmp_path / "pins.vcd", "PA7") == [frame]
+
+
+def test_a_port_lost_in_the_background_is_reported_on_close():
+    with virtual_bridge() as server:
+        bridge = Bridge(server.port)
+        server.kill()
+        assert eventually(lambda: not bridge.session.usable)
+    with pytest.raises(BridgeError, match="has gone"):
+        bridge.close()
+
+
+@pytest.mark.parametrize(
+    ("answer", "symptom"),
+    [
+        (lambda data: b"", "does not answer"),
+        (lambda data: data, "not as a bridge"),
+        (lambda data: noise(50), "not as a bridge"),
+    ],
+    ids=["silent", "echo", "chatter"],
+)
+def test_the_wrong_device_names_the_remedy(monkeypatch, answer, symptom):
+    monkeypatch.setattr(link, "CONNECT_TIMEOUT_S", 0.5)
+    near, far = os.openpty()
+    threading.Thread(target=lambda: os.write(near, answer(os.read(near, 100))), daemon=True).start()
+    with pytest.raises(BridgeError, match=f"{symptom}.*right port.*stm32-ws2812 firmware"):
+        Bridge(os.ttyname(far))
+    os.close(near)
+    os.close(far)
+
+
+def test_no_permission_names_the_remedy(monkeypatch, tmp_path):
+    def refuse(*arguments):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "open", refuse)  # root could open any file
+        with pytest.raises(BridgeError, match=r"no permission.*dialout"):
+            Bridge(tmp_path / "ttyUSB0")
+
+
+def test_a_file_is_not_a_serial_port(tmp_path):
+    (file := tmp_path / "notes.txt").write_text("mine")
+    with pytest.raises(BridgeError, match="not a usable serial port"):
+        Bridge(file)
+    assert file.read_text() == "mine"
+
+
+def listed(device, vid=None, pid=None, interface=None):
+    port = ListPortInfo(device, skip_link_detection=True)
+    port.vid, port.pid, port.interface = vid, pid, interface
+    return port
+
+
+OTHERS = [
+    listed("built-in"),
+    listed("modem", 0x12D1, 0x1506),
+    listed("console", 0x239A, 0x806A, "CircuitPython CDC control"),
+]
+
+
+@pytest.mark.parametrize(
+    "likely", [("it", 0x0403, 0x6001), ("it", 0x239A, 0x806A, "CircuitPython CDC2 control")]
+)
+def test_the_one_likely_port_is_found_without_opening_any(monkeypatch, likely):
+    monkeypatch.delenv("STM32_WS2812_PORT", raising=False)
+    monkeypatch.setattr(serial.Serial, "open", lambda port: pytest.fail(f"opened {port.port}"))
+    plugged_in = [*OTHERS, listed(*likely)]
+    monkeypatch.setattr(ports.list_ports, "comports", lambda: plugged_in)
+    assert ports.find_port() == "it"
+    plugged_in.append(listed("another", 0x1A86, 0x7523))
+    with pytest.raises(BridgeError, match=r"another.*it.*set STM32_WS2812_PORT"):
+        Bridge()
+    plugged_in[:] = OTHERS
+    with pytest.raises(BridgeError, match="no USB serial adapter"):
+        Bridge()
