@@ -9,18 +9,25 @@ except ImportError:
     pass
 
 
-def _most_dithered(plan: "Any", hz: int, chip: Chip, order: str) -> int:
+def _most_dithered(plan: "tuple[int, ...]", hz: int, chip: Chip, order: str) -> int:
     """The LEDs of a lane that refresh at 100 Hz: in 10,000 us, less 600 between two refreshes."""
     return (9400 - chip.reset_us) * 125 // (len(order) * timing_of(plan, hz, 0)[2])
 
 
 def open_engine(
-    core: "Any", pins: "Any", n: int, order: str, chip: Chip, engine: "str | None", dither: bool
-) -> "Any":
+    core: "Any",
+    pins: "tuple[Any, ...]",
+    n: int,
+    order: str,
+    chip: Chip,
+    engine: "str | None",
+    dither: bool,
+) -> "tuple[Any, str, Any]":
     """Returns the output, its engine and its timing. `n` is per lane."""
     if engine is not None:
         engine = choice("engine", engine, ("spi", "pwm", "gpio", "bitbang"))
     routes = core.routes(pins[0])
+    plan: tuple[int, ...]
     if not routes:
         plan = (1, 300, 700, 1250)  # in nanoseconds: what neopixel_write aims for
         if dither or engine not in (None, "bitbang") or misfit(chip, plan, 1e9):

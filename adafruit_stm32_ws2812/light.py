@@ -18,14 +18,14 @@ try:
 except ImportError:
 
     def shade(
-        source: "Any",
-        target: "Any",
-        curve: "Any",
-        gains: "Any",
+        source: "bytes | bytearray",
+        target: "array[int]",
+        curve: "array[int]",
+        gains: "array[int]",
         white: int,
         floor: bool,
         dither: bool,
-        totals: "Any",
+        totals: "array[int]",
     ) -> None:
         """The same as ws_shade(), which native/core/colour.h describes."""
         bpp = len(gains)
@@ -86,7 +86,7 @@ class Light:
             self.gains = array("H", [0] * len(order))
             self.target = array("BH"[dither], bytes(n * len(order) << dither))
 
-    def current_ma(self, source: "Any" = b"") -> float:
+    def current_ma(self, source: "bytes | bytearray" = b"") -> float:
         """The estimated draw of the frame last rendered, or with no option on, of `source`."""
         bpp = len(self.channel_ma)
         total = 0.0
@@ -96,7 +96,7 @@ class Light:
             total += self.totals[place] * self.channel_ma[place]
         return self.idle_ma + total / 255
 
-    def render(self, source: "Any", brightness: float) -> "Any":
+    def render(self, source: "bytes | bytearray", brightness: float) -> "array[int]":
         """`source` has not been scaled by `brightness`."""
         gains, target, totals = self.gains, self.target, self.totals
         # Rounding makes the draw a staircase, so one correction may not be enough. Each further

@@ -37,7 +37,13 @@ def advice(engine: "str | None") -> str:
 
 
 def open_output(
-    pins: "Any", route: int, n: int, order: str, chip: "Any", plan: "Any", dither: bool
+    pins: "tuple[Any, ...]",
+    route: int,
+    n: int,
+    order: str,
+    chip: "Any",
+    plan: "tuple[int, ...]",
+    dither: bool,
 ) -> "Any":
     return Output(pins, route, n * len(order), *plan, chip.reset_us, dither)
 

@@ -100,7 +100,7 @@ class NeoPixel(Strip):
             self._close()
             raise
 
-    def _lanes(self, pin: "Any") -> "Any":
+    def _lanes(self, pin: "Any") -> "tuple[Any, ...]":
         return (pin,)
 
     @property
@@ -140,10 +140,17 @@ class ParallelNeoPixel(NeoPixel):
     :param n: the total number of pixels. Lane ``k`` shows the ``k``-th block of them.
     """
 
-    def __init__(self, pins: "Any", n: int, *, engine: "str | None" = None, **args: "Any") -> None:
+    def __init__(
+        self,
+        pins: "list[Any] | tuple[Any, ...]",
+        n: int,
+        *,
+        engine: "str | None" = None,
+        **args: "Any",
+    ) -> None:
         super().__init__(pins, n, engine=choice("engine", engine or "gpio", ("gpio",)), **args)
 
-    def _lanes(self, pin: "Any") -> "Any":
+    def _lanes(self, pin: "Any") -> "tuple[Any, ...]":
         pins = tuple(pin) if isinstance(pin, (tuple, list)) else ()
         number("the length of the list of pins", len(pins), 1, 16, int)
         return pins

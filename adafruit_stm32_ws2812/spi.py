@@ -17,7 +17,7 @@ if ON_HOST:
     from stm32_ws2812_host.spi_bus import encoder
 else:
 
-    def encoder(spi: "Any", table: "list[bytes]", n: int, zeros: int) -> "Any":
+    def encoder(spi: "Any", table: "list[bytes]", n: int, zeros: int) -> "Any":  # type: ignore[misc]
         """Returns a function from `n` bytes to two guard bytes, their symbols and `zeros` more."""
         step = len(table[0]) // 2
         # The STM32 port would cut a longer write without a word.
@@ -101,7 +101,7 @@ class NeoPixel_SPI(Strip):
         self._output = Blocking(lambda buffer: self._send(encode(buffer)), lambda: None)
         self._send(bytes(zeros))  # MOSI may have rested high until now
 
-    def _plan(self, chip: Chip, frequency: "int | None") -> "Any":
+    def _plan(self, chip: Chip, frequency: "int | None") -> "tuple[tuple[int, ...], float]":
         # A bus rounds its clock down, so ask for several: each is so many bits per period.
         for bits in (3.6, 4, 7.2, 8, 9.6, 12.8, 16):
             hz = self._clock(frequency or round(bits * 1e9 / chip.min_period_ns))

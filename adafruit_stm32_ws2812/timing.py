@@ -83,16 +83,16 @@ def _ticks(ns: float, tick: float) -> int:
     return int((ns - 0.01) / tick) + 1
 
 
-def _error(ns: float, limits: "Any") -> int:
+def _error(ns: float, limits: "tuple[float, float]") -> int:
     return int(max(limits[0] - ns, ns - limits[1], 0) + 0.99)
 
 
-def timing_of(plan: "Any", hz: float, reset_us: int) -> Timing:
+def timing_of(plan: "tuple[int, ...]", hz: float, reset_us: int) -> Timing:
     tick = plan[0] * 1e9 / hz
     return Timing(round(plan[1] * tick), round(plan[2] * tick), round(plan[3] * tick), reset_us)
 
 
-def misfit(chip: Chip, plan: "Any", hz: float) -> int:
+def misfit(chip: Chip, plan: "tuple[int, ...]", hz: float) -> int:
     """By how many nanoseconds the plan misses the chip's timing."""
     tick = plan[0] * 1e9 / hz
     period = max(chip.min_period_ns, plan[2] * tick + chip.min_low_ns)
@@ -100,7 +100,7 @@ def misfit(chip: Chip, plan: "Any", hz: float) -> int:
     return error + _error(plan[3] * tick, (period, 5000))
 
 
-def check(chip: Chip, plan: "Any", hz: float) -> "Any":
+def check(chip: Chip, plan: "tuple[int, ...]", hz: float) -> "tuple[int, ...]":
     """Returns the plan if it meets the chip's timing."""
     if misfit(chip, plan, hz):
         near = timing_of(plan, hz, 0)
@@ -111,7 +111,7 @@ def check(chip: Chip, plan: "Any", hz: float) -> "Any":
     return plan
 
 
-def plan_ticks(chip: Chip, hz: float) -> "Any":
+def plan_ticks(chip: Chip, hz: float) -> "tuple[int, ...]":
     """For timers and the CPU: the shortest period, with each pulse in the middle of its room."""
     tick = 1e9 / hz
     low, high = chip.t1h_ns
@@ -124,10 +124,10 @@ def plan_ticks(chip: Chip, hz: float) -> "Any":
 def plan_spi(
     chip: Chip,
     hz: float,
-    dividers: "Any" = (2, 4, 8, 16, 32, 64, 128, 256),
-    widths: "Any" = range(3, 17),
+    dividers: "tuple[int, ...]" = (2, 4, 8, 16, 32, 64, 128, 256),
+    widths: "range | tuple[int, ...]" = range(3, 17),
     high: int = 15,
-) -> "Any":
+) -> "tuple[int, ...]":
     """The narrowest symbol with a brisk period; failing that, the shortest period.
 
     No pulse is longer than `high` bits.

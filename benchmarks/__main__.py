@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""Prints one table. Name some of its parts to run only those: engines, bridge, host, circuitpython."""
+"""Prints one table. Name some of PARTS as arguments to run only those."""
 
 import importlib
 import sys

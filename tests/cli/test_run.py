@@ -43,7 +43,9 @@ def test_the_last_frame_of_a_script_that_just_ends_is_sent_and_stays_lit(run, tm
 
 def test_runs_repeat_exactly(run, tmp_path):
     script = (
-        START + "import random\nwhile 1:\n pixels.fill(random.getrandbits(24)); time.sleep(.01)"
+        START
+        + "import random\n"
+        + "while True:\n pixels.fill(random.getrandbits(24)); time.sleep(.01)"
     )
     for name in "ab":
         run(script, "--no-display", "--seconds", 0.2, "--vcd", tmp_path / name)

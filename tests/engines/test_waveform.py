@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: MIT
 """Every board, engine and chip, judged on the pin."""
 
+import math
+
 import pytest
 
 import adafruit_stm32_ws2812 as neopixel
+from adafruit_stm32_ws2812.timing import plan_spi, plan_ticks
 from native import images
 from stm32_ws2812_host.virtual.leds import LedStrip
 from stm32_ws2812_host.virtual.pins import FLOATING
@@ -12,13 +15,6 @@ from ..support import BOARD_ENGINES, BOARDS, PS_PER_US, Edges, noise, sent, show
 
 # At 84 MHz no SPI symbol has a zero of 300 to 380 ns and fits 16 bits.
 OUT_OF_REACH = {("feather_f405", "spi", "ws2813")}
-# Slots in a half of the ring, and after a frame, with the universal chip: see native/core/ring.h.
-LARGEST_HALF = {
-    "spi": {"bluepill": 58, "blackpill": 128, "feather_f405": 49, "nucleo_g0b1": 128},
-    "pwm": {"bluepill": 80, "blackpill": 40, "feather_f405": 40, "nucleo_g0b1": 80},
-    "gpio": dict.fromkeys(BOARDS, 24),
-}
-SILENT_SLOTS = 33
 DMA_ENGINES = [pair for pair in BOARD_ENGINES if pair[1] != "bitbang"]
 
 
@@ -57,13 +53,25 @@ def test_the_line_is_low_from_set_up_on_and_timing_tells_the_truth(boards, name,
     assert measured == pytest.approx(pixels.timing[:3], abs=1)
 
 
-@pytest.mark.parametrize("chip", ["universal", "ws2811_400"])
+def ring_boundaries(board, engine, chip):
+    """The frame sizes, in bytes, at which the ring's handling changes: see native/core/ring.h."""
+    with neopixel.NeoPixel(board.pins.PA7, 1, engine=engine, chip=chip) as pixels:
+        spi_bits, timing = board.outputs[0].ticks[2], pixels.timing
+    pwm_bytes = 8 if board.identity.board in ("bluepill", "nucleo_g0b1") else 16
+    slot_bytes = {"spi": spi_bits, "pwm": pwm_bytes, "gpio": 32}[pixels.engine]
+    half = min(max(640 // slot_bytes, 24), 128)
+    silent_slots = 2 + math.ceil(timing.reset_us * 125 / timing.period_ns) + (slot_bytes < 5)
+    return half - 1, 2 * half - 1, 2 * half - silent_slots
+
+
+@pytest.mark.parametrize("chip", neopixel.CHIPS)
 @pytest.mark.parametrize(("name", "engine"), DMA_ENGINES)
 def test_lengths_around_the_ring_boundaries_go_out_whole(boards, name, engine, chip):
+    if (name, engine, chip) in OUT_OF_REACH:
+        engine = None
     board = boards(name)
-    half = LARGEST_HALF[engine][name]
-    ends = (half - 1, 2 * half - 1, 2 * half - SILENT_SLOTS, 3 * half - SILENT_SLOTS)
-    for n in sorted({1, 2, *(end // 3 + more for end in ends for more in (0, 1))}):
+    ends = ring_boundaries(board, engine, chip)
+    for n in sorted({2, *(end // 3 + more for end in ends for more in (0, 1))}):
         pixels = neopixel.NeoPixel(board.pins.PA7, n, engine=engine, chip=chip, pixel_order="RGB")
         show(pixels, data := noise(3 * n, n))
         pixels.deinit()
@@ -170,8 +178,6 @@ def test_the_link_loses_no_byte_while_bit_banging(boards):
 
 @pytest.mark.parametrize("name", BOARDS)
 def test_every_route_of_every_free_pin_lights_a_strip(boards, name):
-    from adafruit_stm32_ws2812.timing import plan_spi, plan_ticks
-
     board = boards(name)
     chip = neopixel.CHIPS["universal"]
     for pin in board.free_pins():

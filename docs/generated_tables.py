@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: MIT
+"""Sphinx directives for tables that must not drift: they ask the firmware and the planner."""
+
+from collections.abc import Iterator, Sequence
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+
+import adafruit_stm32_ws2812 as neopixel
+from stm32_ws2812_host import VirtualBoard
+from stm32_ws2812_host.boards import BOARDS
+from stm32_ws2812_host.bridge.packets import ENGINES
+
+
+class Table(SphinxDirective):
+    def rows(self) -> Iterator[Sequence[object]]:
+        raise NotImplementedError
+
+    def run(self) -> list[nodes.Node]:
+        lines = [".. list-table::", "   :header-rows: 1", ""]
+        for row in self.rows():
+            lines += [f"   {' ' if k else '*'} - {cell}" for k, cell in enumerate(row)]
+        return self.parse_text_to_nodes("\n".join(lines))
+
+
+class PinTable(Table):
+    """The free pins of one board's bridge, by engine."""
+
+    required_arguments = 1
+
+    def rows(self) -> Iterator[Sequence[object]]:
+        name = self.arguments[0]
+        labels = {pin: alias for alias, pin in reversed(BOARDS[name].aliases.items())}
+        yield ("Engine", "Pins")
+        with VirtualBoard(name) as board:
+            for engine in ENGINES:
+                pins = [pin.name for pin in board.free_pins(engine)]
+                named = [f"{pin}\u00a0({labels[pin]})" if pin in labels else pin for pin in pins]
+                yield (f"``{engine}``", ", ".join(named) or "none")
+
+
+class ChipTable(Table):
+    def rows(self) -> Iterator[Sequence[object]]:
+        yield ("``chip``", "High for 0, ns", "High for 1, ns", "Bit, ns", "Low, ns", "Reset, µs")
+        for name, chip in neopixel.CHIPS.items():
+            highs = (f"{shortest} to {longest}" for shortest, longest in (chip.t0h_ns, chip.t1h_ns))
+            least = (chip.min_period_ns, chip.min_low_ns, chip.reset_us)
+            yield (f"``{name}``", *highs, *(f"≥ {figure}" for figure in least))
+
+
+class SentTable(Table):
+    """What the default engine sends on PA7."""
+
+    def rows(self) -> Iterator[Sequence[object]]:
+        yield ("``chip``", *BOARDS)
+        boards = [VirtualBoard(name) for name in BOARDS]
+        for chip in neopixel.CHIPS:
+            yield (f"``{chip}``", *(self._sent(board, chip) for board in boards))
+
+    @staticmethod
+    def _sent(board: VirtualBoard, chip: str) -> str:
+        with neopixel.NeoPixel(board.pins.PA7, 1, chip=chip) as pixels:
+            engine = "" if pixels.engine == "spi" else f" ({pixels.engine})"
+            return " / ".join(map(str, pixels.timing[:3])) + engine
+
+
+def setup(app: Sphinx) -> None:
+    app.add_directive("pin-table", PinTable)
+    app.add_directive("chip-table", ChipTable)
+    app.add_directive("sent-table", SentTable)
