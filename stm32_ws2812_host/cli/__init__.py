@@ -8,6 +8,7 @@ import click
 
 from .doctor import doctor
 from .firmware import firmware
+from .play import play
 from .run import demo, run
 from .simulate import simulate
 from .virtual import virtual
@@ -38,6 +39,7 @@ def main() -> None:
 main.add_command(demo)
 main.add_command(doctor)
 main.add_command(firmware)
+main.add_command(play)
 main.add_command(run)
 main.add_command(simulate)
 main.add_command(virtual)

@@ -1,0 +1,222 @@
+# SPDX-License-Identifier: MIT
+"""Reads a layout from TOML, and says where a mistake is."""
+
+import json
+import os
+import re
+import reprlib
+import tomllib
+from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from adafruit_stm32_ws2812 import CHIPS
+
+from ..boards import BOARDS
+from ..bridge.packets import ENGINES
+from .layout import MAX_SIDE, PIXEL_ORDERS, ROTATIONS, Lane, Layout, Panel, WallBoard
+
+VERSION = 1
+MAX_FILE_BYTES = 256 * 1024
+MAX_DOTS_IN_LINE = 200  # tomllib's work grows with the square of a dotted key's length
+
+#: Returns the value as the layout holds it, or raises `_ExpectedError`.
+Reader = Callable[[Any], Any]
+
+
+class _ExpectedError(Exception):
+    """Its text completes "must be ..."."""
+
+
+def read_layout(path: Path) -> Layout:
+    with path.open("rb") as file:
+        data = file.read(MAX_FILE_BYTES + 1)
+    try:
+        return _layout(_parse(data))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _parse(data: bytes) -> dict[str, Any]:
+    if len(data) > MAX_FILE_BYTES:
+        raise ValueError(
+            f"a layout is at most {MAX_FILE_BYTES // 1024} KB; is this the right file?"
+        )
+    # Names are ASCII, so a comment in some legacy code page can be let through undecoded.
+    text = data.decode(json.detect_encoding(data), "replace").replace("\N{NO-BREAK SPACE}", " ")
+    lines = re.split(r"\r*\n|\r", text)
+    if "\0" in text or any(line.count(".") > MAX_DOTS_IN_LINE for line in lines):
+        raise ValueError("this is not a layout; --layout takes a TOML text file")
+    try:
+        return tomllib.loads("\n".join(lines))
+    except RecursionError:
+        raise ValueError("brackets are nested too deeply; a layout needs few") from None
+    except ValueError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = f" in {lines[int(place[1]) - 1].strip()[:80]!r}" if place else ""
+        raise ValueError(
+            f"not valid TOML: {error}{line}; write key = value, "
+            'with text in "straight quotes", and true and false in lower case'
+        ) from None
+
+
+def _folded(name: str) -> str:
+    return name.strip().lower().replace("-", "_")
+
+
+def _integer(value: Any) -> int | None:
+    """A number in quotes can mean only one thing, so it counts."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,9}\s*", value):
+        return int(value)
+    return value if type(value) is int else None
+
+
+def _whole(low: int, high: int) -> Reader:
+    def read(value: Any) -> int:
+        number = _integer(value)
+        if number is None or not low <= number <= high:
+            raise _ExpectedError(f"a whole number from {low} to {high}" if low < high else low)
+        return number
+
+    return read
+
+
+def _one_of(names: Collection[str], described: str = "") -> Reader:
+    def read(value: Any) -> str:
+        for name in names:
+            if isinstance(value, str) and _folded(value) == _folded(name):
+                return name
+        raise _ExpectedError(described or "one of " + ", ".join(f'"{name}"' for name in names))
+
+    return read
+
+
+def _text(pattern: str, described: str) -> Reader:
+    def read(value: Any) -> str:
+        if not isinstance(value, str) or not re.fullmatch(pattern, value.strip()):
+            raise _ExpectedError(described)
+        return value.strip()
+
+    return read
+
+
+def _pin(value: Any) -> str:
+    return _text(r"[A-Za-z][A-Za-z0-9_]{1,15}", 'a name such as "PA7"')(value).upper()
+
+
+def _switch(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise _ExpectedError("true or false, without quotes")
+    return value
+
+
+def _rotation(value: Any) -> int:
+    if _integer(value) not in ROTATIONS:
+        raise _ExpectedError("0, 90, 180 or 270")
+    return int(value)
+
+
+def _tables(example: str) -> Reader:
+    def read(value: Any) -> list[dict[str, Any]]:
+        if not (isinstance(value, list) and value and all(isinstance(v, dict) for v in value)):
+            raise _ExpectedError(f"a list of one or more tables, as in {example}")
+        return value
+
+    return read
+
+
+_WALL = {"version": _whole(VERSION, VERSION), "sync": _switch, "boards": _tables("[[boards]]")}
+_BOARD = {
+    "port": _text(r"[^\x00-\x1f\ufffd]{1,255}", 'a name such as "/dev/ttyUSB0" or "COM3"'),
+    "type": _one_of(BOARDS),
+    "baud": _whole(1, 100_000_000),
+    "sync_pin": _pin,
+    "engine": _one_of(ENGINES),
+    "chip": _one_of(CHIPS),
+    "pixel_order": _one_of(PIXEL_ORDERS, '"RGB" or "RGBW" with the letters in any order'),
+    "lanes": _tables("[[boards.lanes]]"),
+}
+_LANE = {"pin": _pin, "panels": _tables("panels = [{ width = 8, height = 8 }]")}
+_PANEL = {
+    "x": _whole(0, MAX_SIDE - 1),
+    "y": _whole(0, MAX_SIDE - 1),
+    "width": _whole(1, MAX_SIDE),
+    "height": _whole(1, MAX_SIDE),
+    "serpentine": _switch,
+    "rotate": _rotation,
+    "flip": _switch,
+}
+
+
+def _fields(
+    table: Mapping[str, Any], where: str, readers: Mapping[str, Reader], *required: str
+) -> dict[str, Any]:
+    fields = {}
+    for written, value in table.items():
+        key = _folded(written)
+        if key not in readers:
+            raise ValueError(
+                f"{where} has the unknown key {reprlib.repr(written)}; "
+                f"its keys are {', '.join(readers)}"
+            )
+        if key in fields:
+            raise ValueError(f"{where} has {key} in two spellings; keep to one")
+        try:
+            fields[key] = readers[key](value)
+        except _ExpectedError as expected:
+            raise ValueError(
+                f"{key} of {where} must be {expected}, not {reprlib.repr(value)}"
+            ) from None
+    if missing := [key for key in required if key not in fields]:
+        raise ValueError(f"{where} has no {missing[0]}; it needs {' and '.join(required)}")
+    return fields
+
+
+def _layout(table: Mapping[str, Any]) -> Layout:
+    # First, because another version may have other keys.
+    version = next((value for key, value in table.items() if _folded(key) == "version"), None)
+    if version is None:
+        raise ValueError(f"the layout has no version; start it with the line: version = {VERSION}")
+    if (_integer(version) or 0) > VERSION:
+        raise ValueError(
+            f"the layout has version {version} and this program reads version {VERSION}; "
+            "upgrade circuitpython-stm32-ws2812"
+        )
+    fields = _fields(table, "the layout", _WALL, "boards")
+    boards = tuple(_board(item, f"board {n}") for n, item in enumerate(fields["boards"], 1))
+    refuse_shared_ports(board.port for board in boards)
+    return Layout(boards, fields.get("sync", True))
+
+
+def _board(table: Mapping[str, Any], where: str) -> WallBoard:
+    fields = _fields(table, where, _BOARD, "lanes")
+    lanes = tuple(_lane(item, f"{where}, lane {n}") for n, item in enumerate(fields["lanes"], 1))
+    pins = [lane.pin for lane in lanes]
+    for pin in pins:
+        if pins.count(pin) > 1:
+            raise ValueError(f"{where} has two lanes on {pin}; list their panels in one lane")
+        if pin == fields.get("sync_pin"):
+            raise ValueError(f"{where} has both a lane and its sync_pin on {pin}; move one")
+    fields["lanes"] = lanes
+    return WallBoard(**fields)
+
+
+def _lane(table: Mapping[str, Any], where: str) -> Lane:
+    fields = _fields(table, where, _LANE, "pin", "panels")
+    panels = tuple(
+        Panel(**_fields(item, f"{where}, panel {n}", _PANEL, "width", "height"))
+        for n, item in enumerate(fields["panels"], 1)
+    )
+    return Lane(fields["pin"], panels)
+
+
+def refuse_shared_ports(ports: Iterable[str | None]) -> None:
+    users: dict[str, int] = {}
+    for number, port in enumerate(ports, 1):
+        if port is None:
+            continue
+        device = port.upper() if re.fullmatch(r"(?i)com\d+", port) else os.path.realpath(port)
+        if users.setdefault(device, number) != number:
+            raise ValueError(
+                f"boards {users[device]} and {number} are both on {port}; give each its own port"
+            )

@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: MIT
+"""Opens a layout's strips on its bridges, and shows pictures on them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adafruit_stm32_ws2812 import NeoPixel, ParallelNeoPixel
+
+from ..bridge.bridge import Bridge
+from ..bridge.link import BITS_PER_BYTE
+from ..bridge.packets import Operation, encode
+from ..bridge.pins import Pin
+from ..bridge.sync import SyncGroup
+from .layout import Lane, Layout, WallBoard
+from .pictures import Picture
+
+# The same estimate as NeoPixel's defaults.
+CHANNEL_MA = 20
+IDLE_MA = 1
+PINS_PER_PORT = 16
+#: The place of the LEDs that pad a short lane: a black pixel after the picture's last.
+DARK = -1
+
+
+@dataclass(frozen=True)
+class Shading:
+    """Applied to the whole wall: strips that each limited their own current would show seams."""
+
+    brightness: float = 1.0
+    gamma: float = 1.0
+    #: For each board.
+    max_current_ma: float | None = None
+
+    def check(self, layout: Layout) -> None:
+        dark_ma = IDLE_MA * max(board.leds for board in layout.boards)
+        if self.max_current_ma is not None and self.max_current_ma <= dark_ma:
+            raise ValueError(
+                f"the LEDs of one board draw {dark_ma} mA while dark; "
+                "give a --max-current-ma above that"
+            )
+
+
+@dataclass(frozen=True)
+class _Strip:
+    pixels: NeoPixel
+    places: NDArray[np.intp]
+
+    def levels(self, colors: NDArray[np.float64]) -> NDArray[np.float64]:
+        levels = colors[self.places]
+        if self.pixels.bpp == 3:
+            return levels
+        white = levels.min(axis=1, keepdims=True)
+        return np.hstack((levels - white, white))
+
+
+class Wall:
+    """The strips stay open, and lit, until their bridges are closed."""
+
+    def __init__(self, layout: Layout, bridges: Sequence[Bridge], shading: Shading) -> None:
+        self.layout = layout
+        self.bridges = bridges
+        self._limit_ma = shading.max_current_ma
+        self._curve = (np.arange(256) / 255) ** shading.gamma * 255 * shading.brightness
+        self._strips: list[list[_Strip]] = []
+        #: The pins that the sync wire joins, if there is one.
+        self.sync_pins: list[Pin] = []
+        for number, (board, bridge) in enumerate(zip(layout.boards, bridges, strict=True), 1):
+            try:
+                self._open_board(board, bridge)
+            except ValueError as error:
+                # The driver's advice is for scripts.
+                text = str(error).replace("deinit() another strip", "use more boards")
+                raise ValueError(f"board {number} ({bridge.port}): {text}") from error
+        self._pixels = [strip.pixels for strips in self._strips for strip in strips]
+        self._group = SyncGroup(self._pixels, self.sync_pins) if layout.synced else None
+
+    def _open_board(self, board: WallBoard, bridge: Bridge) -> None:
+        lanes = {bridge.pins[lane.pin]: lane for lane in board.lanes}
+        if len(lanes) < len(board.lanes):
+            raise ValueError("two lanes name the same pin; list their panels in one lane")
+        if self.layout.synced:
+            self.sync_pins.append(_sync_pin(board, bridge))
+            if self.sync_pins[-1] in lanes:
+                raise ValueError(
+                    f"{self.sync_pins[-1]} is the sync pin and has a lane; set another sync_pin"
+                )
+        ports: dict[int, dict[Pin, Lane]] = defaultdict(dict)
+        for pin, lane in lanes.items():
+            ports[pin.number // PINS_PER_PORT][pin] = lane
+        strips = []
+        # The port with the most lanes has first call on the parallel engine.
+        for port in sorted(ports.values(), key=len, reverse=True):
+            if len(port) > 1 and board.engine in (None, "gpio") and _can_be_parallel(bridge, port):
+                strips.append(self._open_strip(board, port))
+            else:
+                strips += [self._open_strip(board, {pin: lane}) for pin, lane in port.items()]
+        self._strips.append(strips)
+
+    def _open_strip(self, board: WallBoard, lanes: dict[Pin, Lane]) -> _Strip:
+        places = np.full((len(lanes), max(lane.leds for lane in lanes.values())), DARK, np.intp)
+        for row, lane in zip(places, lanes.values(), strict=True):
+            row[: lane.leds] = self.layout.places(lane)
+        options: dict[str, Any] = {
+            "auto_write": False,
+            "pixel_order": board.pixel_order,
+            "chip": board.chip,
+            "engine": board.engine,
+        }
+        pins = list(lanes)
+        if len(pins) == 1:
+            return _Strip(NeoPixel(pins[0], places.size, **options), places.ravel())
+        return _Strip(ParallelNeoPixel(pins, places.size, **options), places.ravel())
+
+    @property
+    def frame_s(self) -> float:
+        """The least time that a frame takes, on the slowest lane or link."""
+        wires = [output.frame_s for bridge in self.bridges for output in bridge.outputs]
+        links = [
+            sum(_link_bytes(bridge, strip.pixels) for strip in strips) * BITS_PER_BYTE / board.baud
+            for board, bridge, strips in zip(
+                self.layout.boards, self.bridges, self._strips, strict=True
+            )
+        ]
+        return max(wires + links)
+
+    def show(self, picture: Picture) -> None:
+        colors = np.vstack((self._curve[picture].reshape(-1, 3), np.zeros(3)))
+        levels = [[strip.levels(colors).round() for strip in strips] for strips in self._strips]
+        gain = min(map(self._gain, self.layout.boards, levels))
+        for pixels, values in zip(self._pixels, chain.from_iterable(levels), strict=True):
+            pixels[:] = (values * gain).astype(np.uint8).tobytes()  # rounds down, within the limit
+        for shown in [self._group] if self._group else self._pixels:
+            shown.show()
+
+    def _gain(self, board: WallBoard, levels: list[NDArray[np.float64]]) -> float:
+        drawn_ma = sum(float(values.sum()) for values in levels) * CHANNEL_MA / 255
+        if self._limit_ma is None or not drawn_ma:
+            return 1.0
+        return min(1.0, (self._limit_ma - IDLE_MA * board.leds) / drawn_ma)
+
+    def clear(self) -> None:
+        width, height = self.layout.size
+        self.show(np.zeros((height, width, 3), np.uint8))
+
+    def wait(self) -> None:
+        """Returns when the last picture has latched."""
+        for bridge in self.bridges:
+            bridge.wait()
+
+
+def _link_bytes(bridge: Bridge, pixels: NeoPixel) -> int:
+    total, most = pixels.n * pixels.bpp, bridge.identity.max_payload
+    payloads = (b"\xff" * min(most, total - start) for start in range(0, total, most))
+    return sum(len(encode(Operation.PIXELS, 0, 0, payload)) for payload in payloads)
+
+
+def _can_be_parallel(bridge: Bridge, pins: dict[Pin, Lane]) -> bool:
+    return any(route.engine == "gpio" and route.free for route in bridge.routes(next(iter(pins))))
+
+
+def _sync_pin(board: WallBoard, bridge: Bridge) -> Pin:
+    if bridge.identity.sync_pin is None:
+        raise ValueError("its firmware has no sync input; put sync = false in the layout")
+    return bridge.pins[board.sync_pin] if board.sync_pin else Pin(bridge, bridge.identity.sync_pin)
