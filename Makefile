@@ -36,15 +36,16 @@ $(IMAGE): $(FIRMWARE_SOURCES) | .venv/sim.installed
 	$(BIN)/python native/images.py
 
 $(BIN)/python:
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "This needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "This needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
 # The build requirements go in first, so that pip need not fetch the compiler for every extra.
 .venv/%.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"], sep="\n")' > .venv/build.txt
-	$(BIN)/pip install -q --disable-pip-version-check -r .venv/build.txt
-	$(BIN)/pip install -q --disable-pip-version-check --no-build-isolation -e '.[$*]'
-	touch $@
+	@echo 'Installing into .venv and compiling the firmware. This takes a minute or two.'
+	@$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"], sep="\n")' > .venv/build.txt
+	@$(BIN)/pip install -q --disable-pip-version-check -r .venv/build.txt
+	@$(BIN)/pip install -q --disable-pip-version-check --no-build-isolation -e '.[$*]'
+	@touch $@
 
 clean:
 	rm -rf .venv build dist docs/_build stm32_ws2812_host/images *.egg-info

@@ -98,7 +98,8 @@ class Light:
 
     def render(self, source: "bytes | bytearray", brightness: float) -> "array[int]":
         """`source` has not been scaled by `brightness`."""
-        gains, target, totals = self.gains, self.target, self.totals
+        gains, target = self.gains, self.target  # three at once would allocate a tuple
+        totals = self.totals
         # Rounding makes the draw a staircase, so one correction may not be enough. Each further
         # one backs off more, and the last of them gives black.
         for attempt in range(10):

@@ -50,14 +50,17 @@ def open_output(
 
 def open_switch(pin: "Any", value: bool, settle: float = 0) -> "Any":
     """An output with ``value`` and ``deinit()``. Only a bridge needs `settle`, after a reset."""
-    if pin is None or isinstance(pin, (str, int)):
-        raise ValueError(f"{pin!r} is not a pin; use board.X or bridge.pins.X")
-    import digitalio
+    if pin is not None and not isinstance(pin, (str, int)):
+        import digitalio
 
-    output = digitalio.DigitalInOut(pin)
-    output.switch_to_output(value)
-    keep_level(pin)
-    return output
+        try:
+            output = digitalio.DigitalInOut(pin)
+        except (AttributeError, TypeError):  # how Blinka and CircuitPython say it
+            pass
+        else:
+            output.switch_to_output(value)
+            return output
+    raise ValueError(f"{pin!r} is not a pin; use board.X or bridge.pins.X")
 
 
 def power_builtin(pin: "Any") -> "Any":

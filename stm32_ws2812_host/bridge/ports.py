@@ -38,9 +38,9 @@ def find_port() -> str:
     if chosen := os.environ.get(PORT_VARIABLE, "").strip():
         return chosen
     ports = likely_ports()
-    if len(ports) != 1:
-        raise BridgeError(
-            f"cannot tell which port the bridge is on ({describe_likely_ports()}); "
-            f"name the port, or set {PORT_VARIABLE}"
-        )
+    remedy = f"name the port, or set {PORT_VARIABLE}"
+    if not ports:
+        raise BridgeError(f"found no USB serial adapter; plug the bridge in, {remedy}")
+    if len(ports) > 1:
+        raise BridgeError(f"cannot tell which is the bridge ({describe_likely_ports()}); {remedy}")
     return ports[0].device

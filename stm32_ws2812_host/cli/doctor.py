@@ -10,7 +10,7 @@ from adafruit_stm32_ws2812.timing import CHIPS, plan_spi, plan_ticks, timing_of
 from ..boards import BOARDS
 from ..bridge.bridge import Bridge
 from ..bridge.packets import ENGINES, PROTOCOL_VERSION
-from ..bridge.ports import describe_likely_ports
+from ..bridge.ports import likely_ports
 from .options import baud_option
 
 
@@ -19,8 +19,8 @@ from .options import baud_option
 @baud_option
 def doctor(port: str | None, baud: int) -> None:
     """Show what is connected: pins, engines, timing and link errors."""
-    likely = describe_likely_ports()
-    click.echo(likely[0].upper() + likely[1:] + ".")
+    for likely in likely_ports():
+        click.echo(f"{'Likely port':<14}{likely.device} ({likely.description})")
     with Bridge(port, baud) as bridge:
         for name, value in report(bridge):
             click.echo(f"{name:<14}{value}")

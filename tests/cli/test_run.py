@@ -55,7 +55,8 @@ def test_runs_repeat_exactly(run, tmp_path):
 
 def test_time_stands_still_while_a_script_computes_and_moves_while_it_polls(run):
     script = (
-        "import time\nstart = time.monotonic()\nsum(range(10**6))\nprint(time.monotonic() - start)\n"
+        "import time\nstart = time.monotonic()\nsum(range(10**6))\n"
+        "print(time.monotonic() - start)\n"
         "while time.monotonic() < start + 0.5: pass\nprint('late')"
     )
     assert run(script, "--no-display").stdout == "0.0\nlate\n"

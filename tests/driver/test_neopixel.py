@@ -177,7 +177,7 @@ def test_a_wrong_pin_lists_the_right_ones(boards):
         _ = board.pins.D6
 
 
-@pytest.mark.parametrize("pin", ["PA7", 7, None])
+@pytest.mark.parametrize("pin", ["PA7", 7, None, ["PA7"]])
 def test_something_that_is_no_pin_says_what_is(pin):
     with pytest.raises(ValueError, match=r"not a pin; use board\.X or bridge\.pins\.X"):
         neopixel.NeoPixel(pin, 8)
