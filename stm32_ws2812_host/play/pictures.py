@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageOps
+from PIL import Image, ImageChops, ImageOps
 
 #: Height x width x RGB.
 Picture = NDArray[np.uint8]
 MAX_ART_COLORS = 256
+MAX_ART_PIXELS = 2048 * 2048
 
 
 def flattened(image: Image.Image) -> Image.Image:
@@ -38,12 +39,13 @@ def _eight_bit_grey(image: Image.Image) -> Image.Image:
 
 def _is_made_of_blocks(image: Image.Image, least: int) -> bool:
     """Whether it is enlarged pixel art, with blocks of `least` pixels or more."""
-    if least < 2 or image.getcolors(MAX_ART_COLORS) is None:
+    large = image.width * image.height > MAX_ART_PIXELS
+    if least < 2 or large or image.getcolors(MAX_ART_COLORS) is None:
         return False
-    pixels = np.asarray(image)
-    for lines in (pixels, pixels.swapaxes(0, 1)):
-        edges = np.flatnonzero((lines[1:] != lines[:-1]).any(axis=(1, 2))) + 1
-        if np.diff(edges, prepend=0, append=len(lines)).min() < least:
+    for axis, step in enumerate(((1, 0), (0, 1))):
+        changes = ImageChops.difference(image, ImageChops.offset(image, *step)).getprojection()
+        edges = np.flatnonzero(changes[axis][1:]) + 1
+        if np.diff(edges, prepend=0, append=image.size[axis]).min() < least:
             return False
     return True
 

@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
 from .pictures import Picture, Scaler
 
@@ -158,7 +158,8 @@ def _animation_frames(image: Image.Image) -> range:
 
 def _upright(image: Image.Image) -> Image.Image:
     with suppress(Exception):  # broken EXIF data is common, and no reason to refuse a photo
-        return ImageOps.exif_transpose(image) or image
+        if image.getexif().get(ExifTags.Base.Orientation, 1) != 1:  # else it would only copy
+            return ImageOps.exif_transpose(image) or image
     return image
 
 
