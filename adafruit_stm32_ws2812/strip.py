@@ -36,7 +36,7 @@ class Strip(PixelBuf):
 
     #: The engine in use.
     engine: str
-    #: The pulses that are really sent.
+    #: What is really sent: ``t0h_ns``, ``t1h_ns``, ``period_ns`` and ``reset_us``.
     timing: Timing
 
     _output: "Any" = None

@@ -17,6 +17,6 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 html_theme = "sphinx_rtd_theme"
 html_static_path = ["_static"]
-html_css_files = ["tables.css"]
+html_css_files = ["theme-fixes.css"]
 html_show_copyright = False
 html_title = "NeoPixels on STM32"

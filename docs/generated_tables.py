@@ -62,7 +62,7 @@ class SentTable(Table):
     def _sent(board: VirtualBoard, chip: str) -> str:
         with neopixel.NeoPixel(board.pins.PA7, 1, chip=chip) as pixels:
             engine = "" if pixels.engine == "spi" else f" ({pixels.engine})"
-            return " / ".join(map(str, pixels.timing[:3])) + engine
+            return "/".join(map(str, pixels.timing[:3])) + engine
 
 
 def setup(app: Sphinx) -> None:
