@@ -141,7 +141,7 @@ def _drive_contents(
         if not name or name.endswith("/"):
             name += Path(source).resolve().name
         copies.append((Path(source), name.strip("/")))
-    contents = {}
+    contents: dict[str, bytes] = {}
     for path, name in copies:
         if path.is_dir():
             inside = read_folder(path).items()

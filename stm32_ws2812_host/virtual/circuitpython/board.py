@@ -5,6 +5,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from unicorn.arm_const import UC_ARM_REG_R2
+
 from ..clock import PS_PER_SECOND
 from ..machine import Machine
 from ..peripherals.flash_f4 import ProgrammableFlash
@@ -18,10 +20,11 @@ INTERNAL_DRIVE_ADDRESS, INTERNAL_DRIVE_BYTES = 0x0800_4000, 48 * 1024
 FLASH_CHIP_SELECT = {"blackpill": "PA4", "feather_f405": "PA15"}  # the chip is on SPI1
 LONGEST_START_PS = 10 * PS_PER_SECOND
 
-# Functions of the firmware that are watched. None of them is changed or skipped.
+# Functions of the firmware that are watched.
 PRINTS = "serial_write_substring"
 STARTS_USB = "supervisor_workflow_start"  # after boot.py, just before code.py
 POLLS_FOR_SAFE_MODE = "port_boot_button_pressed"
+READS_CHIP, WRITES_CHIP = "spi_flash_read_data", "spi_flash_write_data"  # address, buffer, length
 
 
 def is_circuitpython(machine: Machine) -> bool:
@@ -93,6 +96,26 @@ class CircuitPythonBoard:
         (block,) = [block for block in machine.part.blocks if block.name == "SPI1"]
         spi = SpiWithFlash(machine.fabric, block.name, chip=chip, **block.options)
         machine.attach(spi, block.address, block.gate)
+        self._hasten_transfers(chip)
+
+    def _hasten_transfers(self, chip: SerialFlash) -> None:
+        """Copy each block directly, and leave the firmware only its first byte to transfer.
+
+        It reads the RTC for every byte on SPI, which would make an import take many seconds.
+        """
+        machine = self.machine
+
+        def read(address: int, buffer: int, length: int, _: int) -> None:
+            machine.write(buffer, bytes(chip.data[address : address + length]))
+            machine.cpu.engine.reg_write(UC_ARM_REG_R2, min(length, 1))
+
+        def write(address: int, buffer: int, length: int, _: int) -> None:
+            chip.program(address, machine.read(buffer, length))
+            machine.cpu.engine.reg_write(UC_ARM_REG_R2, min(length, 1))
+
+        for name, action in ((READS_CHIP, read), (WRITES_CHIP, write)):
+            if name in machine.symbols:
+                machine.on_execute(machine.symbols[name], action)
 
     def _printed(self, address: int, length: int, *_: int) -> None:
         if length:

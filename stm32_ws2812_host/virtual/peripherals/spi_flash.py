@@ -36,6 +36,12 @@ class SerialFlash:
             return JEDEC_ID[position - 1]
         return self._write_enabled << 1 if command == READ_STATUS and position else 0
 
+    def program(self, address: int, payload: bytes | bytearray) -> None:
+        """Clear bits within one page, if writing is enabled."""
+        page = address - address % PAGE_BYTES
+        for place, byte in enumerate(payload if self._write_enabled else b"", start=address):
+            self.data[page + place % PAGE_BYTES] &= byte
+
     def _address(self) -> int:
         return int.from_bytes(self._heard[1:HEADER_BYTES], "big") % CHIP_BYTES
 
@@ -48,10 +54,8 @@ class SerialFlash:
         if self._write_enabled and command == SECTOR_ERASE:
             start = address - address % SECTOR_BYTES
             self.data[start : start + SECTOR_BYTES] = b"\xff" * SECTOR_BYTES
-        elif self._write_enabled and command == PAGE_PROGRAM:
-            page = address - address % PAGE_BYTES
-            for place, byte in enumerate(payload, start=address):
-                self.data[page + place % PAGE_BYTES] &= byte
+        elif command == PAGE_PROGRAM:
+            self.program(address, payload)
         if command in (WRITE_ENABLE, WRITE_DISABLE, SECTOR_ERASE, PAGE_PROGRAM):
             self._write_enabled = command == WRITE_ENABLE
 
