@@ -8,6 +8,7 @@
 #include "shared-bindings/busio/SPI.h"
 #include "shared-bindings/neopixel_write/__init__.h"
 #include "shared-bindings/pwmio/PWMOut.h"
+#include "supervisor/port.h"
 
 #include "peripherals/periph.h"
 #include "peripherals/timers.h"
@@ -62,6 +63,12 @@ WRAPS(HAL_GPIO_Init);
 void __wrap_HAL_GPIO_Init(GPIO_TypeDef *port, GPIO_InitTypeDef *settings) {
     *guarded_pins_of(port) &= (uint16_t)~settings->Pin;
     __real_HAL_GPIO_Init(port, settings);
+}
+
+// The port lets the heap grow under the stack, where a ring would be overwritten as DMA reads it.
+WRAPS(port_heap_get_top);
+uint32_t *__wrap_port_heap_get_top(void) {
+    return MIN(__real_port_heap_get_top(), port_stack_get_limit());
 }
 
 // An erase stalls the CPU for so long that DMA would play the ring many times over.

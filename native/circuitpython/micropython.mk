@@ -24,7 +24,8 @@ WS_LIBRARY += stm32/families/f4.c stm32/parts/$(WS_PART).c
 
 # See guards.c. The port discards LDFLAGS_USERMOD, but it links with CFLAGS.
 WS_WRAPPED := HAL_FLASHEx_Erase HAL_GPIO_DeInit HAL_GPIO_Init common_hal_busio_spi_construct
-WS_WRAPPED += common_hal_neopixel_write common_hal_pwmio_pwmout_construct stm_peripherals_find_timer
+WS_WRAPPED += common_hal_neopixel_write common_hal_pwmio_pwmout_construct
+WS_WRAPPED += port_heap_get_top stm_peripherals_find_timer
 CFLAGS_USERMOD += $(foreach name,$(WS_WRAPPED),-Xlinker --wrap=$(name))
 endif
 
