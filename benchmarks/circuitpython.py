@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: MIT
+"""The driver on real CircuitPython for the Black Pill, beside Adafruit's drivers."""
+
+import importlib.util
+import os
+from pathlib import Path
+
+import adafruit_stm32_ws2812 as driver
+from stm32_ws2812_host.virtual.circuitpython import CircuitPythonBoard, read_folder
+from stm32_ws2812_host.virtual.clock import PS_PER_SECOND, PS_PER_US
+from stm32_ws2812_host.virtual.leds import LedStrip
+from stm32_ws2812_host.virtual.machine import Machine
+
+from .results import Result
+
+FIRMWARE_FOLDER = "STM32_WS2812_CIRCUITPYTHON"
+LEDS = 300
+BUS = "busio.SPI(board.A5, MOSI=board.A7)"
+
+# id() marks the places to count between. The loop outlasts a frame, so it takes every interrupt;
+# a second run without show() gives the cost of the loop alone. The last two lines have to wait.
+SHOW_SCRIPT = """
+import board, busio, gc, time, {module} as neopixel
+pixels = neopixel.{strip}, {leds}, auto_write=False{options})
+pixels[:] = bytes(i * 37 % 256 for i in range(3 * {leds}))
+pixels.show()
+time.sleep(0.05)
+def work(show):
+    gc.collect()
+    id(0)
+    if show:
+        pixels.show()
+    for _ in range(10000):
+        pass
+    id(0)
+work(True)
+work(False)
+pixels.show()
+pixels.deinit()
+"""
+
+RAM_SCRIPT = """
+import board, gc, adafruit_pixelbuf, adafruit_stm32_ws2812 as neopixel
+def used():
+    gc.collect()
+    return gc.mem_alloc()
+def measure(n):
+    start = used()
+    plain = adafruit_pixelbuf.PixelBuf(n, byteorder="GRB")
+    middle = used()
+    pixels = neopixel.NeoPixel(board.A7, n)
+    print("bytes", used() - middle - (middle - start))
+    pixels.deinit()
+    kept.extend((plain, pixels))
+kept = []  # so that nothing is freed between two readings
+for n in (16, 320, 1600):  # the first pays for names that are stored only once
+    measure(n)
+"""
+
+
+def _boot(build: str, module: str, script: str) -> CircuitPythonBoard:
+    if module == driver.__name__:
+        package = read_folder(Path(driver.__file__).parent)
+        files = {f"lib/{module}/{name}": data for name, data in package.items()}
+    else:
+        spec = importlib.util.find_spec(module)
+        if spec is None or spec.origin is None:
+            raise ImportError(f"{module} is missing; install this package's [test] extra")
+        files = {f"lib/{module}.py": Path(spec.origin).read_bytes()}
+    elf = Path(os.environ[FIRMWARE_FOLDER], f"blackpill-{build}.elf").read_bytes()
+    machine = Machine("blackpill", elf)
+    board = CircuitPythonBoard(machine, {"code.py": script.encode(), **files})
+    board.start()
+    return board
+
+
+def _finish(board: CircuitPythonBoard) -> None:
+    machine, console = board.machine, board.console
+    machine.run_until(machine.now_ps + 10 * PS_PER_SECOND, lambda: "Code done" in console.text)
+    if "Code done" not in console.text or "Traceback" in console.text:
+        raise RuntimeError(f"the script did not finish:\n{console.text}")
+
+
+def _show(build: str, module: str, strip: str, options: str = "") -> tuple[int, float]:
+    """The instructions of one show() with its interrupts, and the longest masked microseconds."""
+    script = SHOW_SCRIPT.format(module=module, strip=strip, leds=LEDS, options=options)
+    board = _boot(build, module, script)
+    machine, leds = board.machine, LedStrip(LEDS)
+    machine.pins["PA7"].listen(leds)
+    marked: list[None] = []
+
+    def mark(*_: int) -> None:
+        marked.append(None)
+        machine.stall(0)  # ends the slice, so that the count is exact
+
+    machine.on_execute(machine.symbols["mp_obj_id"], mark)
+    counts: list[int] = []
+    for _ in range(4):
+        machine.run_until(machine.now_ps + 10 * PS_PER_SECOND, lambda: len(marked) > len(counts))
+        counts.append(machine.instructions)
+        if len(counts) == 1:
+            machine.watch_interrupt_mask()
+        elif len(counts) == 2 and [frame.bits for frame in leds.frames][-2:] != [24 * LEDS] * 2:
+            raise RuntimeError(f"the frame did not go out in time:\n{board.console.text}")
+    _finish(board)
+    return counts[1] - counts[0] - (counts[3] - counts[2]), machine.longest_masked_ps / PS_PER_US
+
+
+def _ram() -> tuple[float, float]:
+    """Heap beyond PixelBuf's: for each LED, and fixed."""
+    board = _boot("module", driver.__name__, RAM_SCRIPT)
+    _finish(board)
+    lines = board.console.text.splitlines()
+    _, short, long = (int(line.split()[1]) for line in lines if line.startswith("bytes"))
+    per_led = (long - short) / (1600 - 320)
+    return per_led, short - 320 * per_led
+
+
+def measure() -> list[Result]:
+    if not os.environ.get(FIRMWARE_FOLDER):
+        return []
+    ours, pin = driver.__name__, "NeoPixel(board.A7"
+    native, masked_us = _show("module", ours, pin)
+    with_gamma, _ = _show("module", ours, pin, ", gamma=2.2")
+    _, stock_masked_us = _show("stock", "neopixel", pin)
+    on_bus, _ = _show("stock", ours, f"NeoPixel_SPI({BUS}")
+    peer_on_bus, _ = _show("stock", "neopixel_spi", f"NeoPixel_SPI({BUS}")
+    per_led, fixed = _ram()
+    where = f"CircuitPython F411, {LEDS} LEDs"
+    return [
+        Result(f"{where}: show() and its interrupts", native, "instructions", at_most=20_000),
+        Result(f"{where}: the same with gamma", with_gamma, "instructions"),
+        Result(f"{where}: longest with interrupts masked", masked_us, "us", at_most=5),
+        Result(f"{where}: the same for Adafruit's neopixel", stock_masked_us, "us"),
+        Result(f"{where}: NeoPixel_SPI show()", on_bus, "instructions", at_most=peer_on_bus // 4),
+        Result(f"{where}: Adafruit's neopixel_spi show()", peer_on_bus, "instructions"),
+        Result("CircuitPython F411: heap beyond PixelBuf's", per_led, "bytes/LED", at_most=3),
+        Result("CircuitPython F411: and for each strip", fixed, "bytes", at_most=3072),
+    ]

@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: MIT
+"""The board package without any firmware: its size, its bundle, and its logic in MicroPython."""
+
+import ast
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sysconfig
+import textwrap
+from pathlib import Path
+
+import numpy as np
+import pytest
+from circuitpython_build_tools import build
+
+from stm32_ws2812_host.virtual.leds import LedStrip
+
+from .rig import PACKAGE, ROOT
+
+SCRIPTS = Path(sysconfig.get_path("scripts"))
+FAKES = Path(__file__).with_name("fakes")
+SOURCES = sorted(PACKAGE.glob("*.py"))
+
+
+@pytest.fixture(scope="module")
+def lib(tmp_path_factory):
+    """The lib folder that Adafruit's bundler makes of this project."""
+    folder = tmp_path_factory.mktemp("bundle")
+    project = folder / "project"
+    shutil.copytree(PACKAGE, project / PACKAGE.name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "examples", project / "examples")
+    shutil.copy(ROOT / "pyproject.toml", project)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-C", project]
+    for step in (["init"], ["commit", "--allow-empty", "-m", "release"], ["tag", "0.1.0"]):
+        subprocess.run([*git, *step], check=True, capture_output=True, timeout=60)
+    with contextlib.chdir(folder):  # the bundler takes only a relative output folder
+        build.library(str(project), "bundle/lib", ["adafruit_"], SCRIPTS / "mpy-cross")
+    return folder / "bundle/lib"
+
+
+def events(lib, script):
+    """Runs the compiled package in MicroPython, and returns what reached the fake pins."""
+    code = f"import hardware, board\nimport {PACKAGE.name} as neopixel\n{textwrap.dedent(script)}"
+    result = subprocess.run(
+        [SCRIPTS / "micropython", "-c", code],
+        env={**os.environ, "MICROPYPATH": f"{lib}{os.pathsep}{FAKES}"},
+        cwd=lib,
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return [tuple(json.loads(line)) for line in result.stdout.splitlines()]
+
+
+def test_the_bundle_holds_the_board_package_alone_in_under_12_kb(lib):
+    files = sorted(path for path in lib.rglob("*") if path.is_file())
+    assert files == [lib / PACKAGE.name / f"{source.stem}.mpy" for source in SOURCES]
+    assert sum(path.stat().st_size for path in files) < 12 * 1024
+
+
+def constant_integers(source):
+    """Literals, and what the compiler folds from them."""
+    for node in ast.walk(ast.parse(source.read_text())):
+        parts = list(ast.walk(node))
+        arithmetic = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop)
+        if isinstance(node, ast.expr) and all(isinstance(part, arithmetic) for part in parts):
+            value = eval(ast.unparse(node))
+            if isinstance(value, int):
+                yield value
+
+
+def test_no_constant_needs_a_long_integer():
+    # What is computed at run time is tried on the Black Pill's firmware, which has none.
+    largest = max(abs(value) for source in SOURCES for value in constant_integers(source))
+    assert 65535 <= largest < 2**30
+
+
+def test_a_strip_gets_its_colours_in_wire_order_and_goes_dark_at_the_end(lib):
+    script = """
+        with neopixel.NeoPixel(board.D5, 2, brightness=0.5) as pixels:
+            pixels[1] = (10, 20, 30)
+            hardware.report("engine", pixels.engine)
+    """
+    assert events(lib, script) == [
+        ("D5", 0),
+        ("D5", [0, 0, 0, 10, 5, 15]),
+        ("engine", "bitbang"),
+        ("D5", [0] * 6),
+        ("D5", "released"),
+    ]
+
+
+def test_the_boards_own_pixel_gets_its_supply_and_gives_it_back(lib):
+    happened = events(lib, "neopixel.NeoPixel(board.NEOPIXEL, 1).deinit()")
+    supply = [event[1] for event in happened if event[0] == "NEOPIXEL_POWER"]
+    assert supply == [1, "released"]
+
+
+def test_gamma_and_white_extraction_shape_the_bytes(lib):
+    script = """
+        pixels = neopixel.NeoPixel(board.D5, 1, bpp=4, gamma=2, extract_white=True)
+        pixels.fill((255, 128, 64, 0))
+    """
+    assert events(lib, script)[-1] == ("D5", [48, 239, 0, 16])
+
+
+def test_a_white_frame_is_dimmed_to_the_current_limit(lib):
+    script = "neopixel.NeoPixel(board.D5, 10, max_current_ma=110).fill((255, 255, 255))"
+    assert events(lib, script)[-1] == ("D5", [42] * 30)
+
+
+def test_what_needs_the_module_is_refused_before_any_pin_moves(lib):
+    script = """
+        for options in ({"dither": True}, {"engine": "spi"}, {"chip": "ws2811_400"}):
+            try:
+                neopixel.NeoPixel(board.D5, 1, **options)
+            except ValueError as error:
+                hardware.report("_stm32_ws2812" in str(error))
+    """
+    assert events(lib, script) == [(True,)] * 3
+
+
+def test_an_spi_bus_lights_the_strip_with_every_byte_ending_low(lib):
+    script = """
+        pixels = neopixel.NeoPixel_SPI(hardware.SPI(), 2)
+        pixels[:] = [(255, 0, 1), (128, 85, 170)]
+    """
+    writes = events(lib, script)
+    stream = np.array([byte for _, _, data in writes for byte in data], np.uint8)
+    bits = np.unpackbits(stream)
+    times_ps = np.arange(len(bits)) * 10**12 // writes[-1][1]
+    strip = LedStrip(2)
+    strip.edges(times_ps, bits)
+    strip.advance(int(times_ps[-1]))
+    assert strip.pixels == [(255, 0, 1), (128, 85, 170)]
+    assert strip.violations == []
+    assert not (stream & 1).any()

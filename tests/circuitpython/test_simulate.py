@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: MIT
+"""``stm32-ws2812 simulate``."""
+
+import json
+
+import pytest
+from click.testing import CliRunner
+from PIL import Image
+
+from stm32_ws2812_host.boards import BOARDS
+from stm32_ws2812_host.cli import main
+
+from . import rig
+
+
+def command(*arguments):
+    return CliRunner().invoke(main, [str(argument) for argument in arguments])
+
+
+def bridge_elf(board, folder):
+    path = folder / f"{board}.elf"
+    assert command("firmware", board, "-o", path).exit_code == 0
+    return path
+
+
+@pytest.mark.parametrize(
+    ("board", "mhz"), list(zip(BOARDS, (72, 96, 168, 64), strict=True)), ids=list(BOARDS)
+)
+def test_the_bridge_starts_its_clocks_and_leaves_the_leds_dark(board, mhz, tmp_path):
+    stats, vcd = tmp_path / "stats.json", tmp_path / "pins.vcd"
+    options = ["--board", board, "--seconds", 0.05, "--stats", stats, "--vcd", vcd]
+    result = command("simulate", bridge_elf(board, tmp_path), *options, "--strip", "pa7:2")
+    assert result.exit_code == 0, result.output
+    assert "PA7: 2 LEDs, showing #000000 #000000" in result.output
+    figures = json.loads(stats.read_text())
+    assert (figures["cpu_hz"], figures["virtual_ns"]) == (mhz * 1_000_000, 50_000_000)
+    assert figures["instructions"] > 100
+    assert "$timescale 1 ns" in vcd.read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "remedy"),
+    [
+        (["--board", "uno"], "use one of bluepill"),
+        (["--seconds", "0"], "--seconds"),
+        (["--strip", "PA7"], "as in PA7:60"),
+        (["--strip", "PA7:0"], "1 to 65535 LEDs"),
+        (["--strip", "PZ1:8"], "it has PA0"),
+        (["--strip", "PA7:8:RGX"], "arrangement of RGB"),
+        (["--strip", "PA7:8", "--strip", "A7:8"], "two strips"),
+        (["--gif", "out.gif"], "--strip PA7:60"),
+        (["--cycles-per-instruction", "4"], "1<=x<=3"),
+        (["--file", "missing.py=code.py"], "no file 'missing.py'"),
+        (["--driver"], "only CircuitPython has a drive"),
+    ],
+)
+def test_a_mistake_gets_one_message_with_its_remedy(arguments, remedy, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    elf = bridge_elf("blackpill", tmp_path)
+    result = command("simulate", elf, "--board", "blackpill", "--seconds", 0.01, *arguments)
+    assert result.exit_code in (1, 2)
+    assert remedy in result.output
+
+
+@pytest.mark.parametrize(("length", "reason"), [(0, "not an ELF file"), (100, "damaged")])
+def test_a_file_that_is_no_firmware_is_refused(length, reason, tmp_path):
+    elf = bridge_elf("bluepill", tmp_path)
+    elf.write_bytes(elf.read_bytes()[:length])
+    result = command("simulate", elf, "--board", "bluepill", "--seconds", 1)
+    assert result.exit_code == 1
+    assert reason in result.output
+
+
+@pytest.mark.circuitpython
+@pytest.mark.parametrize("board", rig.BOARDS)
+def test_circuitpython_runs_the_given_files_and_shows_console_and_leds(board, tmp_path):
+    (tmp_path / "drive").mkdir()
+    (tmp_path / "drive/colour.py").write_text("ORANGE = 0xFF8000")
+    script, gif = tmp_path / "blink.py", tmp_path / "leds.gif"
+    script.write_text(
+        "import microcontroller, colour, adafruit_stm32_ws2812 as neopixel\n"
+        "pixels = neopixel.NeoPixel(microcontroller.pin.PB15, 2)\n"
+        "pixels.fill(colour.ORANGE)\n"
+        "print('engine:', pixels.engine)\n"
+    )
+    result = command(
+        *("simulate", rig.firmware(board, "module"), "--board", board, "--seconds", 2),
+        *("--drive", tmp_path / "drive", "--file", f"{script}=code.py", "--driver"),
+        *("--strip", "PB15:2", "--gif", gif),
+    )
+    assert result.exit_code == 0, result.output
+    assert "code.py output:\nengine: spi\n" in result.output
+    assert "PB15: 2 LEDs, showing #ff8000 #ff8000" in result.output
+    with Image.open(gif) as image:
+        image.seek(image.n_frames - 1)
+        assert (255, 128, 0) in [colour for _, colour in image.convert("RGB").getcolors()]
+
+
+@pytest.mark.circuitpython
+def test_a_boot_py_that_never_ends_is_reported(tmp_path):
+    (tmp_path / "boot.py").write_text("import time\ntime.sleep(100)")
+    options = ["--board", "blackpill", "--seconds", 1, "--drive", tmp_path]
+    result = command("simulate", rig.firmware("blackpill", "stock"), *options)
+    assert result.exit_code == 1
+    assert "check that boot.py ends" in result.output

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: MIT
+"""Firmware without the module: the fallback, NeoPixel_SPI, and Adafruit's own drivers."""
+
+import pytest
+
+from adafruit_stm32_ws2812 import CHIPS
+from stm32_ws2812_host.virtual.leds import LedStrip
+
+from .rig import BOARDS, Rig, installed_source, pattern, sent
+
+pytestmark = pytest.mark.circuitpython
+on_both_boards = pytest.mark.parametrize("board", BOARDS)
+BUS = """
+        import busio
+        bus = busio.SPI(pin("PB13"), MOSI=pin("PB15"))
+"""
+
+
+@on_both_boards
+def test_a_script_lights_its_strip_through_neopixel_write(board):
+    strip = LedStrip(20, "RGBW")
+    script = """
+        with neopixel.NeoPixel(pin("PB15"), 20, pixel_order="RGBW") as pixels:
+            time.sleep(0.001)
+            pixels[:] = pattern(80)
+            pixels.wait()
+            report(pixels.engine, pixels.busy, tuple(pixels.stats))
+            pixels.fill(0)
+            pixels.wait()
+    """
+    rig = Rig(board, script, {"PB15": strip}, build="stock", cost=1)
+    assert rig.finish() == ["bitbang", False, (1, 0)]
+    assert [frame.data for frame in strip.frames][:2] == [pattern(80), bytes(80)]
+
+
+def test_what_stock_firmware_cannot_do_is_refused_with_the_remedy():
+    script = """
+        for options in ({"engine": "spi"}, {"chip": "ws2811_400"}, {"dither": True}):
+            report(refusal(neopixel.NeoPixel, board.A7, 8, **options))
+        report(refusal(neopixel.ParallelNeoPixel, [board.B0, board.B1], 8))
+    """
+    rig = Rig("blackpill", script, build="stock")
+    refusals = rig.finish()
+    assert len(refusals) == 4
+    assert all("_stm32_ws2812" in str(refusal) for refusal in refusals), refusals
+    assert not rig.machine.pins["PA7"].was_driven
+
+
+@on_both_boards
+@pytest.mark.parametrize("chip", ["universal", "ws2812b_classic", "ws2811_400"])
+def test_neopixel_spi_meets_the_chip_at_the_clock_that_the_bus_gives(board, chip):
+    strip = LedStrip(30, "RGB", CHIPS[chip])
+    script = f"""{BUS}
+        pixels = neopixel.NeoPixel_SPI(bus, 30, pixel_order="RGB", chip="{chip}")
+        pixels[:] = pattern(90)
+        pixels[:] = pattern(90, 1)
+        print("shown")
+        time.sleep(1)
+    """
+    rig = Rig(board, script, {"PB15": strip}, build="stock", cost=1)
+    rig.expect("shown")
+    rig.run_ms(1)
+    assert sent(strip) == [pattern(90), pattern(90, 1)]
+
+
+def test_neopixel_spi_sends_the_symbols_that_it_is_given():
+    strip = LedStrip(10, "RGB", CHIPS["ws2812b_classic"])
+    script = f"""{BUS}
+        pixels = neopixel.NeoPixel_SPI(bus, 10, pixel_order="RGB", bit0=0xE0, bit1=0xF8)
+        pixels[:] = pattern(30)
+        report(tuple(pixels.timing)[:2])
+    """
+    assert Rig("blackpill", script, {"PB15": strip}, build="stock").finish() == [(500, 833)]
+    assert strip.shown == pattern(30)
+
+
+def test_a_frame_that_the_port_would_cut_at_16_bits_is_refused():
+    script = f"""{BUS}
+        report(refusal(neopixel.NeoPixel_SPI, bus, 2800, bit0=0xC0, bit1=0xF0))
+    """
+    (refusal,) = Rig("blackpill", script, build="stock").finish()
+    assert "65535" in refusal
+    assert "frequency" in refusal
+
+
+# These two are known to work on silicon, so they test the virtual board.
+
+
+@on_both_boards
+def test_adafruits_neopixel_shows_the_right_colours(board):
+    strip = LedStrip(3)
+    script = """
+        import neopixel
+        pixels = neopixel.NeoPixel(pin("PB15"), 3, auto_write=False)
+        pixels[:] = [(255, 0, 0), (0, 128, 0), (1, 2, 3)]
+        time.sleep(0.001)
+        pixels.show()
+        time.sleep(0.001)
+    """
+    files = {"lib/neopixel.py": installed_source("neopixel")}
+    Rig(board, script, {"PB15": strip}, build="stock", files=files, cost=1).finish()
+    assert strip.pixels == [(255, 0, 0), (0, 128, 0), (1, 2, 3)]
+
+
+@on_both_boards
+def test_adafruits_neopixel_spi_shows_the_right_colours(board):
+    strip = LedStrip(3)
+    script = f"""{BUS}
+        import neopixel_spi
+        pixels = neopixel_spi.NeoPixel_SPI(bus, 3, auto_write=False)
+        pixels[:] = [(255, 0, 0), (0, 128, 0), (1, 2, 3)]
+        pixels.show()
+        time.sleep(0.001)
+    """
+    files = {"lib/neopixel_spi.py": installed_source("neopixel_spi")}
+    Rig(board, script, {"PB15": strip}, build="stock", files=files, cost=1).finish()
+    assert strip.pixels == [(255, 0, 0), (0, 128, 0), (1, 2, 3)]
