@@ -59,6 +59,7 @@ def open_switch(pin: "Any", value: bool, settle: float = 0) -> "Any":
             pass
         else:
             output.switch_to_output(value)
+            keep_level(pin)
             return output
     raise ValueError(f"{pin!r} is not a pin; use board.X or bridge.pins.X")
 
