@@ -40,9 +40,9 @@ def lib(tmp_path_factory):
     return folder / "bundle/lib"
 
 
-def events(lib, script):
+def events(lib, script, fakes="hardware"):
     """Runs the compiled package in MicroPython, and returns what reached the fake pins."""
-    code = f"import hardware, board\nimport {PACKAGE.name} as neopixel\n{textwrap.dedent(script)}"
+    code = f"import {fakes}, board, {PACKAGE.name} as neopixel\n{textwrap.dedent(script)}"
     result = subprocess.run(
         [SCRIPTS / "micropython", "-c", code],
         env={**os.environ, "MICROPYPATH": f"{lib}{os.pathsep}{FAKES}"},
@@ -121,6 +121,17 @@ def test_what_needs_the_module_is_refused_before_any_pin_moves(lib):
                 hardware.report("_stm32_ws2812" in str(error))
     """
     assert events(lib, script) == [(True,)] * 3
+
+
+def test_with_the_module_a_strip_gets_spi_and_a_supply_that_outlasts_the_script(lib):
+    script = "neopixel.NeoPixel(board.D5, 1, power_pin=board.NEOPIXEL_POWER).fill((1, 2, 3))"
+    assert events(lib, script, fakes="hardware, firmware_module") == [
+        ("Output", 0, 3, 32, 1, 2, 4, 300, False),  # 333, 667 and 1333 ns at 96 MHz
+        ("NEOPIXEL_POWER", 0),
+        ("NEOPIXEL_POWER", "kept"),
+        ("NEOPIXEL_POWER", 1),
+        ("D5", [2, 1, 3]),
+    ]
 
 
 def test_an_spi_bus_lights_the_strip_with_every_byte_ending_low(lib):
