@@ -6,7 +6,7 @@ from time import sleep
 
 from .onboard import Blocking
 from .strip import ON_HOST, Strip
-from .timing import Chip, find_chip, number, plan_spi, timing_of
+from .timing import Chip, find_chip, misfit, number, plan_spi, timing_of
 
 try:
     from typing import Any
@@ -80,7 +80,14 @@ class NeoPixel_SPI(Strip):
         self._spi = spi
         if bit0 is None and bit1 is None:
             plan, hz = self._plan(chip, frequency)
-            bits = [(1 << high) - 1 << plan[3] - high for high in plan[1:3]]
+            _, zero, one, width = plan
+            bits = [(1 << zero) - 1 << width - zero, (1 << one) - 1 << width - one]
+            # After a pause the first bit of a byte is too long, so pulses start a bit later where
+            # there is room. A zero may move alone only if the period can spare that bit.
+            if one < min(width, 8) - 1:
+                bits = [bits[0] >> 1, bits[1] >> 1]
+            elif not misfit(chip, (1, zero, one, width - 1), hz):
+                bits[0] >>= 1
         else:
             bits = [
                 number("bit0", 0xC0 if bit0 is None else bit0, 1, 254, int),

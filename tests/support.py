@@ -58,7 +58,9 @@ class Edges:
 
 def tool(name):
     """The path of a program from the system's packages."""
-    return shutil.which(name) or pytest.skip(f"needs {name}")
+    return (
+        shutil.which(name) or shutil.which(name, path="/usr/sbin") or pytest.skip(f"needs {name}")
+    )
 
 
 def command(*arguments):

@@ -85,9 +85,13 @@ class Watch:
             self._wall_start -= ahead_s
 
     def _draw(self, preview: TerminalPreview) -> None:
-        footer = f"virtual {self._machines[0].board}  {self._now_s:.1f} s  {self._frames} frames"
+        footer = f"virtual {self._boards}  {self._now_s:.1f} s  {self._frames} frames"
         preview.update(self._scene(), f"{footer}  {self.status}")
         self._drawn_at = monotonic()
+
+    @property
+    def _boards(self) -> str:
+        return ", ".join(machine.board for machine in self._machines)
 
     @property
     def _frames(self) -> int:
@@ -121,7 +125,7 @@ class Watch:
     def _figures(self) -> dict[str, object]:
         first = self._machines[0]
         return {
-            "board": first.board,
+            "board": self._boards,
             "cpu_hz": first.cpu_hz,
             "instructions": sum(machine.instructions for machine in self._machines),
             "virtual_ns": first.now_ps // 1000,

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: MIT
 """The CIRCUITPY drive, as dosfstools and mtools read it."""
 
-import os
-import shutil
 import subprocess
 
 import pytest
@@ -10,6 +8,7 @@ import pytest
 from stm32_ws2812_host.virtual.circuitpython import DriveError, read_folder
 from stm32_ws2812_host.virtual.circuitpython.drive import build_drive
 
+from ..support import tool
 from .rig import pattern
 
 INTERNAL, FLASH_CHIP = 48 * 1024, 2044 * 1024
@@ -23,10 +22,8 @@ FILES = {
 }
 
 
-def tool(name, *arguments):
-    path = shutil.which(name, path=os.environ["PATH"] + os.pathsep + "/usr/sbin:/sbin")
-    assert path, f"{name} is missing; install mtools and dosfstools"
-    subprocess.run([path, *arguments], check=True, timeout=60)
+def run(name, *arguments):
+    subprocess.run([tool(name), *arguments], check=True, timeout=60)
 
 
 @pytest.mark.parametrize("size", [INTERNAL, FLASH_CHIP])
@@ -34,8 +31,8 @@ def test_other_readers_find_every_file_and_no_fault(size, tmp_path):
     image, copy = tmp_path / "drive.img", tmp_path / "copy"
     image.write_bytes(build_drive(FILES, size))
     copy.mkdir()
-    tool("fsck.fat", "-n", image)
-    tool("mcopy", "-s", "-i", image, "::*", copy)
+    run("fsck.fat", "-n", image)
+    run("mcopy", "-s", "-i", image, "::*", copy)
     assert image.stat().st_size == size
     assert read_folder(copy) == FILES
 
@@ -44,7 +41,7 @@ def test_the_drive_takes_files_up_to_its_last_cluster_and_no_more(tmp_path):
     room = 86 * 512
     image = tmp_path / "drive.img"
     image.write_bytes(build_drive({"full": pattern(room)}, INTERNAL))
-    tool("mcopy", "-i", image, "::full", tmp_path / "full")
+    run("mcopy", "-i", image, "::full", tmp_path / "full")
     assert (tmp_path / "full").read_bytes() == pattern(room)
     with pytest.raises(DriveError, match=f"the drive holds {room}"):
         build_drive({"full": bytes(room + 1)}, INTERNAL)

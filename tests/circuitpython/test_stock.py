@@ -63,6 +63,20 @@ def test_neopixel_spi_meets_the_chip_at_the_clock_that_the_bus_gives(board, chip
     assert sent(strip) == [pattern(90), pattern(90, 1)]
 
 
+@on_both_boards
+def test_neopixel_spi_is_clean_on_a_cpu_so_slow_that_the_bus_pauses(board):
+    strip = LedStrip(30, "RGB")
+    script = f"""{BUS}
+        neopixel.NeoPixel_SPI(bus, 30, pixel_order="RGB")[:] = pattern(90)
+        print("shown")
+        time.sleep(1)
+    """
+    rig = Rig(board, script, {"PB15": strip}, build="stock", cost=3)
+    rig.expect("shown")
+    rig.run_ms(1)
+    assert sent(strip) == [pattern(90)]
+
+
 def test_neopixel_spi_sends_the_symbols_that_it_is_given():
     strip = LedStrip(10, "RGB", CHIPS["ws2812b_classic"])
     script = f"""{BUS}

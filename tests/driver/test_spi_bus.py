@@ -27,8 +27,8 @@ def prescaled(clock_hz):
 class Bus:
     """MOSI rests high until the first write, and holds its level in any pause between bytes."""
 
-    def __init__(self, rounding=exact, pause_ns=0):
-        self.rounding, self.pause_ns = rounding, pause_ns
+    def __init__(self, rounding=exact, pause_ns=0, stretch_ns=0):
+        self.rounding, self.pause_ns, self.stretch_ns = rounding, pause_ns, stretch_ns
         self.locked = False
         self.writes = []
 
@@ -51,6 +51,8 @@ class Bus:
         levels = np.unpackbits(np.frombuffer(b"".join(self.writes), np.uint8))
         index = np.arange(len(levels) + 1)
         times = (index * 1e12 / self.frequency + index // 8 * self.pause_ns * 1000).astype(np.int64)
+        if self.pause_ns:
+            times[:-1:8] -= self.stretch_ns * 1000
         leds = LedStrip(n, order, neopixel.CHIPS[chip])
         leds.edges(times[:-1], levels)
         leds.advance(int(times[-1]))
@@ -75,6 +77,13 @@ def test_frames_meet_the_chip_at_the_clock_that_the_bus_gives(rounding, chip, pa
     assert bus.writes[-1][0] == 0
     assert not any(byte & 1 for byte in bus.writes[-1])
     assert (pixels.engine, pixels.busy, pixels.stats) == ("spi", False, (2, 0))
+
+
+@pytest.mark.parametrize("mhz", [42, 48, 84, 96])
+def test_a_polled_stm32_bus_that_stretches_the_first_bit_of_every_byte_does_no_harm(mhz):
+    bus = Bus(prescaled(mhz * 10**6), pause_ns=900, stretch_ns=100)
+    show(neopixel.NeoPixel_SPI(bus, 5, pixel_order="RGB"), noise(15))
+    assert sent(bus.leds(5, "RGB", "universal")) == [noise(15)]
 
 
 def test_adafruits_keywords_give_adafruits_symbols():
