@@ -22,6 +22,10 @@ def _strip(board: VirtualBoard, n: int, **keywords: Any) -> neopixel.NeoPixel:
     return pixels
 
 
+def _boards_with(engine: str) -> list[str]:
+    return [name for name in BOARDS if (name, engine) != ("nucleo_g0b1", "gpio")]
+
+
 def _stream(pixels: neopixel.NeoPixel, frames: int) -> None:
     for _ in range(frames):
         pixels.show()
@@ -65,7 +69,7 @@ def _cost() -> Iterator[Result]:
 
 def _rates() -> Iterator[Result]:
     for engine in ("spi", "pwm", "gpio"):
-        names = [name for name in BOARDS if (name, engine) != ("nucleo_g0b1", "gpio")]
+        names = _boards_with(engine)
         for n in (300, 1000):
             share, name = min((_share_of_wire_rate(name, engine, n), name) for name in names)
             what = f"Frame rate, {engine}, {n:,} LEDs"
@@ -123,14 +127,22 @@ def _sync() -> Iterator[Result]:
     yield Result("Start skew of four different boards", (max(starts) - min(starts)) / 1e6, "us", 10)
 
 
+def _frames_per_wall_second(name: str, engine: str, frames: int) -> float:
+    with VirtualBoard(name) as board:
+        pixels = _strip(board, 144, engine=engine)
+        started = time.perf_counter()
+        _stream(pixels, frames)
+        return frames / (time.perf_counter() - started)
+
+
 def _wall_time() -> Iterator[Result]:
-    for name in BOARDS:
-        with VirtualBoard(name) as board:
-            pixels = _strip(board, 144)
-            started = time.perf_counter()
-            _stream(pixels, 200)
-            rate = 200 / (time.perf_counter() - started)
-        yield Result(f"Virtual {name}, 144 LEDs", rate, "frames/wall s", at_least=60)
+    for engine, frames in (("spi", 200), ("pwm", 30), ("gpio", 20), ("bitbang", 20)):
+        rate, name = min(
+            (_frames_per_wall_second(b, engine, frames), b) for b in _boards_with(engine)
+        )
+        what = f"Virtual board, 144 LEDs, {engine}"
+        least = 60 if engine == "spi" else None  # the default engine
+        yield Result(what, rate, "frames/wall s", at_least=least, note=f"worst: {name}")
     with VirtualBoard("blackpill") as board:
         pixels = _strip(board, 8)
         history = board.leds("PA7").frames.maxlen or 0

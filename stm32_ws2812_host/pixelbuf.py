@@ -26,6 +26,7 @@ class PixelBuf(adafruit_pixelbuf.PixelBuf):
         self._brightness = 1.0
         super().__init__(size, byteorder=byteorder, brightness=brightness, auto_write=auto_write)
         self._colors: bytearray = self._post_brightness_buffer
+        self._frame_buffer = self._colors.copy()
         self._read_channels = operator.itemgetter(*self._byteorder)
         self._to_wire_order = operator.itemgetter(*map("RGBW".index, byteorder))
 
@@ -47,12 +48,15 @@ class PixelBuf(adafruit_pixelbuf.PixelBuf):
 
     def show(self) -> None:
         """Sends the pixels to the strip."""
-        if self._brightness == 1:
-            return self._transmit(self._colors.copy())
-        if self._dimming_table is None:
-            scaled = map(operator.mul, _STEPS, repeat(float(self._brightness)))
-            self._dimming_table = bytes(map(float.__trunc__, scaled))
-        return self._transmit(self._colors.translate(self._dimming_table))
+        frame = self._colors
+        if self._brightness != 1:
+            if self._dimming_table is None:
+                scaled = map(operator.mul, _STEPS, repeat(float(self._brightness)))
+                self._dimming_table = bytes(map(float.__trunc__, scaled))
+            frame = frame.translate(self._dimming_table)
+        # Always the same object: on a Raspberry Pi, neopixel_write restarts its DMA for a new one.
+        self._frame_buffer[:] = frame
+        return self._transmit(self._frame_buffer)
 
     def fill(self, color: Color) -> None:
         """Sets every pixel to `color`."""

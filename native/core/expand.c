@@ -112,18 +112,18 @@ WS_INLINE void expand_by_byte(const uint8_t *table, uint8_t *target, const uint8
 }
 
 WS_INLINE void expand_by_halves(const uint8_t *table, uint8_t *target, const uint8_t *source,
-                                const uint8_t *end, unsigned bits, unsigned piece) {
+                                const uint8_t *end, unsigned bits) {
+    unsigned middle = bits / 2, piece = piece_bytes(bits);
     const struct halves *halves = (const struct halves *)table;
     const ws_word *high_start = halves->high_start, *high_end = halves->high_end;
     const ws_word *low_start = halves->low_start, *low_end = halves->low_end;
     // Opaque to the compiler, each pointer keeps a register, and each look-up is one instruction.
     __asm__("" : "+r"(high_end), "+r"(low_start), "+r"(low_end));
-    for (unsigned middle = bits / 2; source != end; target += bits) {
+    for (; source != end; target += bits) {
         unsigned high = *source >> 4, low = *source & 31;
         source++;
         store(target, high_start[high], piece);
-        if (!__builtin_constant_p(bits) ||
-            bits != 8) { // else the two pieces of a half are the same
+        if (bits != 8) { // else the two pieces of a half are the same
             store(target + middle - piece, high_end[high], piece);
             store(target + middle, low_start[low], piece);
         }
@@ -131,23 +131,16 @@ WS_INLINE void expand_by_halves(const uint8_t *table, uint8_t *target, const uin
     }
 }
 
-// Each call compiles to a loop of its own. Timers use 8 and 16 bits, and SPI at 84 MHz uses 13.
+// Unrolled, this gives each size a loop of its own, in which every offset is a constant.
 static void expand_up_to_16(const uint8_t *table, uint8_t *target, const uint8_t *source,
                             const uint8_t *end, unsigned bits) {
-    if (bits == 3) {
-        expand_by_byte(table, target, source, end, 3);
-    } else if (bits == 4) {
-        expand_by_byte(table, target, source, end, 4);
-    } else if (bits < 8) {
-        expand_by_halves(table, target, source, end, bits, 2);
-    } else if (bits == 8) {
-        expand_by_halves(table, target, source, end, 8, 4);
-    } else if (bits == 13) {
-        expand_by_halves(table, target, source, end, 13, 4);
-    } else if (bits == 16) {
-        expand_by_halves(table, target, source, end, 16, 4);
-    } else {
-        expand_by_halves(table, target, source, end, bits, 4);
+#pragma GCC unroll 14
+    for (unsigned size = 3; size <= 16; size++) {
+        if (size == bits && by_byte(size)) {
+            expand_by_byte(table, target, source, end, size);
+        } else if (size == bits) {
+            expand_by_halves(table, target, source, end, size);
+        }
     }
 }
 

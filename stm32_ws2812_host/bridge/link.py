@@ -55,7 +55,7 @@ class Link:
         self._in_flight.clear()
         self._confirmed = 0
         started = transport.now()
-        # Tells this session's answer from one that an earlier host left unread.
+        # Tells our answer from one that an earlier host left unread.
         nonce = struct.pack("<I", int(started * 1e6) & 0xFFFFFFFF)
         heard_anything = False
         next_hello = started

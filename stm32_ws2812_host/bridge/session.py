@@ -177,7 +177,11 @@ class Session:
             if self.closed:
                 raise BridgeError("the bridge is closed; open a new one")
             self.link.transport.close()
-            self.link.transport.open()
+            try:
+                self.link.transport.open()
+            except BridgeError as error:
+                self._failure, self._failure_seen = error, True
+                raise
             self._failure = None
             self._restored = False
             self.run(Link.flush)

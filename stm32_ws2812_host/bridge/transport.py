@@ -51,7 +51,7 @@ class SerialTransport:
             # A slow line needs longer to drain the operating system's 4 KB buffer.
             self._serial.write_timeout = WRITE_TIMEOUT_S + 40960 / self.baudrate
             self._serial.open()
-        except (OSError, ValueError) as error:
+        except Exception as error:  # pyserial also lets termios.error through
             raise BridgeError(f"cannot open {self.name}: {self._explain(error)}") from error
 
     def _explain(self, error: Exception) -> str:
@@ -65,7 +65,7 @@ class SerialTransport:
             )
         if code == errno.ENOENT or "FileNotFoundError" in text:
             return f"there is no such port; {describe_likely_ports()}"
-        if "baud" in text.lower():
+        if "baud" in text.lower() or errno.EINVAL in error.args:
             return (
                 f"it cannot run at {self.baudrate} baud; pick a lower rate, "
                 "and flash the board with `stm32-ws2812 firmware --baud`"

@@ -17,7 +17,6 @@ class SerialLine:
     """The host uses baudrate, write, read, unsent and overrun. The rest is the USART's side."""
 
     def __init__(self, fabric: Fabric, on_write: Callable[[], None]) -> None:
-        self.framing_errors = 0  # bytes from the board that arrived as garbage
         self.overrun_next = False
         self._fabric = fabric
         self._on_write = on_write
@@ -93,5 +92,4 @@ class SerialLine:
         return byte ^ self._noise.randrange(1, 256)
 
     def receive(self, byte: int, intact: bool) -> None:
-        self.framing_errors += not intact
         self._incoming.append(byte if intact else self.garble(byte))

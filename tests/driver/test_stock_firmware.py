@@ -14,7 +14,9 @@ from ..support import noise, sent, show
 @pytest.fixture
 def platform(monkeypatch):
     """Stand-ins for board, digitalio and neopixel_write."""
-    platform = SimpleNamespace(outputs={}, frames=[], board=SimpleNamespace(D18=object()))
+    platform = SimpleNamespace(
+        outputs={}, frames=[], buffers=[], board=SimpleNamespace(D18=object())
+    )
 
     class DigitalInOut:
         def __init__(self, pin):
@@ -31,6 +33,7 @@ def platform(monkeypatch):
 
     def neopixel_write(output, buffer):
         platform.frames.append(bytes(buffer))
+        platform.buffers.append(buffer)
 
     monkeypatch.setitem(sys.modules, "board", platform.board)
     monkeypatch.setitem(sys.modules, "digitalio", SimpleNamespace(DigitalInOut=DigitalInOut))
@@ -81,6 +84,16 @@ def test_output_options_give_the_same_bytes_as_on_a_bridge(platform, board):
         show(neopixel.NeoPixel(pin, 20, **keywords), noise(80))
     board.wait()
     assert platform.frames == sent(board.leds("PA7"))
+
+
+@pytest.mark.parametrize("keywords", [{}, {"gamma": 2}])
+def test_a_raspberry_pi_always_gets_the_same_buffer(platform, keywords):
+    """Blinka's neopixel_write there sets the hardware up afresh whenever the object changes."""
+    pixels = neopixel.NeoPixel(platform.board.D18, 1, **keywords)
+    pixels.fill(0x404040)
+    pixels.brightness = 0.5
+    first, second = platform.buffers
+    assert first is second
 
 
 def test_the_power_pin_is_switched(platform):

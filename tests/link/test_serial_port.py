@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import termios
 import threading
 import time
 from contextlib import contextmanager
@@ -141,6 +142,28 @@ def test_no_permission_names_the_remedy(monkeypatch, tmp_path):
         patch.setattr(os, "open", refuse)  # root could open any file
         with pytest.raises(BridgeError, match=r"no permission.*dialout"):
             Bridge(tmp_path / "ttyUSB0")
+
+
+def test_a_rate_that_the_adapter_rejects_names_the_remedy(monkeypatch):
+    def reject(*arguments):
+        raise termios.error(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(termios, "tcsetattr", reject)
+    near, far = os.openpty()
+    with pytest.raises(BridgeError, match=r"cannot run at 2000000 baud.*firmware --baud"):
+        Bridge(os.ttyname(far))
+    os.close(near)
+    os.close(far)
+
+
+def test_a_reconnect_that_fails_leaves_a_clear_error(tmp_path):
+    with virtual_bridge() as server:
+        (port := tmp_path / "ttyUSB0").symlink_to(server.port)
+        with Bridge(port) as bridge:
+            port.unlink()
+            for call in (bridge.reconnect, bridge.health):
+                with pytest.raises(BridgeError, match="no such port"):
+                    call()
 
 
 def test_a_file_is_not_a_serial_port(tmp_path):
