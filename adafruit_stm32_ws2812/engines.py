@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 """Finds the cheapest engine that is free and meets the chip's timing, and opens it."""
 
-from .timing import Chip, check, choice, misfit, plan_spi, plan_ticks, timing_of
+from .timing import Chip, check, choice, misfit, plan_for, timing_of
 
 try:
     from typing import Any
@@ -42,7 +42,7 @@ def open_engine(
             continue
         output = None
         try:
-            plan = (plan_spi if name == "spi" else plan_ticks)(chip, hz)
+            plan = plan_for(name, chip, hz)
             # Bit-banging knows its period only once it is open, so a strip too long to dither is
             # opened short, to learn what length would work.
             count = min(n, _most_dithered(plan, hz, chip, order)) if dither else n

@@ -65,7 +65,7 @@ class NeoPixel(Strip):
         for other in pins + (power_pin or pins[0],):
             if getattr(other, "core", onboard) is not core:
                 raise ValueError(f"{other!r} is not a pin of this board")
-        super().__init__(n, len(pins), bpp, pixel_order, False)
+        super().__init__(n, len(pins), bpp, pixel_order)
         self._light = Light(
             n,
             self.byteorder,

@@ -68,7 +68,7 @@ class NeoPixel_SPI(Strip):
         bit1: "int | None" = None,
         chip: "str | Chip | None" = None,
     ) -> None:
-        super().__init__(n, 1, bpp, pixel_order, False)
+        super().__init__(n, 1, bpp, pixel_order)
         self.brightness = brightness
         self.auto_write = auto_write
         chip = find_chip(chip or ("ws2811_400" if frequency == 3200000 else "universal"))
@@ -117,6 +117,8 @@ class NeoPixel_SPI(Strip):
                 return plan_spi(chip, hz, (1,), (4, 8, 16), 7), hz
             except ValueError as error:
                 reason = error
+                if frequency:
+                    break
         raise ValueError(f"{reason}; change frequency, or give bit0 and bit1")
 
     def _clock(self, frequency: int) -> float:

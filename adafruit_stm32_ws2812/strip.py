@@ -45,7 +45,7 @@ class Strip(PixelBuf):
     # With an output option on, PixelBuf stays at full brightness and this applies after gamma.
     _gain: "float | None" = None
 
-    def __init__(self, n: int, lanes: int, bpp: int, pixel_order: "Any", auto_write: bool) -> None:
+    def __init__(self, n: int, lanes: int, bpp: int, pixel_order: "Any") -> None:
         # As with Adafruit's driver, a pixel_order overrules bpp.
         order = pixel_order or GRBW[: number("bpp", bpp, 3, 4, int)]
         if isinstance(order, (tuple, list)):
@@ -55,7 +55,7 @@ class Strip(PixelBuf):
             raise ValueError(f"pixel_order must be RGB or RGBW in any order, not {pixel_order!r}")
         if number("n", n, 1, 65535 // len(order) * lanes, int) % lanes:
             raise ValueError(f"n is the total, so it must be a multiple of {lanes}")
-        super().__init__(n, byteorder=order, auto_write=auto_write)
+        super().__init__(n, byteorder=order, auto_write=False)
 
     @property
     def _live(self) -> "Any":

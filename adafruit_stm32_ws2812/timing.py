@@ -146,3 +146,7 @@ def plan_spi(
             rank = width if period <= chip.min_period_ns * 1340 / 1200 else period
             best = min(best, (misfit(chip, plan, hz), rank, period, plan))
     return check(chip, best[3], hz)
+
+
+def plan_for(engine: str, chip: Chip, hz: float) -> "tuple[int, ...]":
+    return (plan_spi if engine == "spi" else plan_ticks)(chip, hz)

@@ -10,10 +10,9 @@ from typing import Any
 import adafruit_stm32_ws2812 as neopixel
 from stm32_ws2812_host import SyncGroup, VirtualBoard
 from stm32_ws2812_host.boards import BOARDS
+from stm32_ws2812_host.virtual.clock import PS_PER_SECOND
 
 from .results import Result
-
-PS_PER_S = 1e12
 
 
 def _strip(board: VirtualBoard, n: int, **keywords: Any) -> neopixel.NeoPixel:
@@ -38,7 +37,7 @@ def _seconds_per_frame(board: VirtualBoard, pixels: neopixel.NeoPixel, frames: i
     leds = board.leds("PA7")
     if leds.violations or leds.frame_count != frames + 2:
         raise RuntimeError(f"the frames were not clean: {leds.violations[:3]}")
-    return (leds.frames[-1].start_ps - leds.frames[1].start_ps) / PS_PER_S / frames
+    return (leds.frames[-1].start_ps - leds.frames[1].start_ps) / PS_PER_SECOND / frames
 
 
 def _share_of_wire_rate(name: str, engine: str, n: int, frames: int = 2, **options: Any) -> float:

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from adafruit_stm32_ws2812.timing import CHIPS, plan_spi, plan_ticks
+from adafruit_stm32_ws2812.timing import CHIPS, plan_for
 from native import images
 from stm32_ws2812_host import VirtualBoard
+from stm32_ws2812_host.virtual.clock import PS_PER_MS
 from stm32_ws2812_host.virtual.machine import Machine
 
 from .results import Result
 
-PS_PER_MS = 10**9
 UNIT = "instructions/LED"
 
 
@@ -33,7 +33,7 @@ def instructions_per_frame(
         route, (_, clock_hz, _) = next(
             each for each in enumerate(bridge.routes(first_pin)) if each[1].engine == engine
         )
-    plan = (plan_spi if engine == "spi" else plan_ticks)(CHIPS[chip], clock_hz)
+    plan = plan_for(engine, CHIPS[chip], clock_hz)
     job = (lanes, route, 3 * n // lanes, *plan, CHIPS[chip].reset_us, first_pin.number, 1)
 
     machine = Machine(board, _firmware(board))

@@ -95,7 +95,13 @@ class VirtualBoard(Bridge):
         """Joins pins of several virtual boards, which from then on share one clock."""
         if not all(isinstance(getattr(pin, "core", None), VirtualBoard) for pin in pins):
             raise ValueError("only pins of virtual boards can be wired, as in board.pins.PA4")
-        adapters = [pin.core.adapter for pin in pins]
+        bench = VirtualBoard.share_clock(*(pin.core for pin in pins))
+        bench.wire(*(pin.core.machine.pins[pin.name] for pin in pins))
+
+    @staticmethod
+    def share_clock(*boards: "VirtualBoard") -> Bench:
+        """From now on, waiting for one of these boards moves the time of them all."""
+        adapters = [board.adapter for board in boards]
         shared = {adapter.bench for adapter in adapters if len(adapter.bench.machines) > 1}
         if len(shared) > 1:
             raise ValueError("these boards run on separate clocks; wire all the boards in one call")
@@ -103,7 +109,7 @@ class VirtualBoard(Bridge):
         for adapter in adapters:
             bench.add(adapter.machine)
             adapter.bench = bench
-        bench.wire(*(pin.core.machine.pins[pin.name] for pin in pins))
+        return bench
 
     def open_output(
         self,

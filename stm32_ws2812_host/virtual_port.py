@@ -2,13 +2,13 @@
 """A serial adapter plugged into a virtual board. Waiting on it is what moves virtual time."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from .bridge.packets import DELIMITER
 from .virtual.bench import Bench
+from .virtual.clock import PS_PER_SECOND
 from .virtual.machine import Machine
-
-PS_PER_S = 10**12
 
 
 class VirtualPort:
@@ -27,9 +27,18 @@ class VirtualPort:
         self.on_advance: list[Callable[[], None]] = []
         #: True while the emulator and those callbacks run: Ctrl-C must wait.
         self.running = False
-        self._latency_ps = round(latency_s * PS_PER_S)
+        self._latency_ps = round(latency_s * PS_PER_SECOND)
         self._partial = b""
         self._held: deque[tuple[int, bytes]] = deque()  # with the time of their release
+
+    @contextmanager
+    def calling(self, callback: Callable[[], None]) -> Iterator[None]:
+        """Keeps `callback` in `on_advance` for the length of a ``with`` block."""
+        self.on_advance.append(callback)
+        try:
+            yield
+        finally:
+            self.on_advance.remove(callback)
 
     def open(self) -> None:
         self.line.baudrate = self.baudrate
@@ -38,7 +47,7 @@ class VirtualPort:
         """The board runs on."""
 
     def now(self) -> float:
-        return self.machine.now_ps / PS_PER_S
+        return self.machine.now_ps / PS_PER_SECOND
 
     def write(self, data: bytes) -> None:
         self.line.write(data)
@@ -46,7 +55,7 @@ class VirtualPort:
     def read(self, timeout_s: float) -> bytes:
         """Returns early once a whole packet is there."""
         machine = self.machine
-        deadline_ps = machine.now_ps + max(1, round(timeout_s * PS_PER_S))
+        deadline_ps = machine.now_ps + max(1, round(timeout_s * PS_PER_SECOND))
         self._collect()
         self.running = True
         try:

@@ -38,9 +38,8 @@ static mp_obj_t routes(mp_obj_t pin_object) {
 }
 
 static mp_obj_t keep_level(mp_obj_t pin_object) {
-    ws_pin pin = ws_pin_from(pin_object);
-    ws_guard(&(struct ws_claim){
-        .port = pin / 16, .pins = (uint16_t)(1u << pin % 16), .peripheral = WS_NO_PERIPHERAL});
+    struct ws_claim claim = ws_claim_of_pin(ws_pin_from(pin_object));
+    ws_guard(&claim);
     return mp_const_none;
 }
 static MP_DEFINE_CONST_FUN_OBJ_1(keep_level_function, keep_level);

@@ -13,15 +13,6 @@ static uint32_t ticks_now(void) {
     return (uint32_t)port_get_raw_ticks(&subticks);
 }
 
-// Only then is an interrupt on its way.
-static bool any_sending(void) {
-    const struct ws_strip *strip = ws_strips_first();
-    while (strip && strip->state != WS_SENDING) {
-        strip = strip->next;
-    }
-    return strip;
-}
-
 bool ws_wait(ws_condition *met, struct ws_strip *strip, enum ws_waiting how) {
     ws_strips_poll();
     if (met(strip)) {
@@ -39,7 +30,7 @@ bool ws_wait(ws_condition *met, struct ws_strip *strip, enum ws_waiting how) {
         // Masked, or the last interrupt could slip in between the test and the sleep. A masked
         // interrupt still ends the sleep.
         common_hal_mcu_disable_interrupts();
-        if (!met(strip) && any_sending()) {
+        if (!met(strip) && ws_strips_any(WS_SENDING)) { // only then is an interrupt on its way
             port_idle_until_interrupt();
         }
         common_hal_mcu_enable_interrupts();

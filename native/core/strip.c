@@ -212,7 +212,7 @@ static void resume(void) {
     }
 }
 
-static bool any_in_state(enum ws_strip_state state) {
+bool ws_strips_any(enum ws_strip_state state) {
     FOR_EACH_STRIP(strip) {
         if (strip->state == state) {
             return true;
@@ -226,11 +226,11 @@ static bool any_in_state(enum ws_strip_state state) {
 bool ws_strips_poll(void) {
     bool sent = false;
     FOR_EACH_STRIP(strip) {
-        if (strip->ring.slots || !choose_frame(strip) || any_in_state(WS_HELD)) {
+        if (strip->ring.slots || !choose_frame(strip) || ws_strips_any(WS_HELD)) {
             continue;
         }
         paused = true;
-        if (any_in_state(WS_SENDING)) {
+        if (ws_strips_any(WS_SENDING)) {
             return false;
         }
         ws_ring_rewind(&strip->ring, strip->current);

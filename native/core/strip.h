@@ -44,6 +44,7 @@ void ws_strip_init(struct ws_strip *strip, const struct ws_format *format, uint8
 void ws_strip_attach(struct ws_strip *strip);
 void ws_strip_detach(struct ws_strip *strip);
 struct ws_strip *ws_strips_first(void);
+bool ws_strips_any(enum ws_strip_state state);
 
 // A buffer for the next frame, or NULL until there is room. It stays free until it is submitted.
 uint8_t *ws_strip_free_buffer(const struct ws_strip *strip);

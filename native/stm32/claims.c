@@ -36,13 +36,8 @@ static bool is_open_line(ws_pin pin) {
     return pin / 16 < WS_PORTS && (open_lines[pin / 16] >> pin % 16 & 1);
 }
 
-static struct ws_claim claim_of_pin(ws_pin pin) {
-    return (struct ws_claim){
-        .port = pin / 16, .pins = (uint16_t)(1u << pin % 16), .peripheral = WS_NO_PERIPHERAL};
-}
-
 bool ws_pin_free(ws_pin pin, struct ws_text *reason) {
-    const struct ws_output *strip = strip_sharing(claim_of_pin(pin));
+    const struct ws_output *strip = strip_sharing(ws_claim_of_pin(pin));
     const char *other = is_open_line(pin) ? "a power switch or the sync wire" : NULL;
     if (!strip && !other && !(other = ws_platform_pin_holder(pin))) {
         return true;
@@ -105,7 +100,7 @@ enum ws_status ws_port_line_open(ws_pin pin, enum ws_line_mode mode, struct ws_t
     if (!ws_pin_free(pin, reason)) {
         return WS_IN_USE;
     }
-    struct ws_claim claim = claim_of_pin(pin);
+    struct ws_claim claim = ws_claim_of_pin(pin);
     open_lines[claim.port] |= claim.pins;
     ws_platform_claim(&claim);
     ws_port_line_set(pin, mode);
@@ -126,7 +121,7 @@ bool ws_port_line_set(ws_pin pin, enum ws_line_mode mode) {
 
 void ws_port_line_close(ws_pin pin) {
     if (is_open_line(pin)) {
-        struct ws_claim claim = claim_of_pin(pin);
+        struct ws_claim claim = ws_claim_of_pin(pin);
         open_lines[claim.port] &= (uint16_t)~claim.pins;
         ws_platform_release(&claim);
     }

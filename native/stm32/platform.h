@@ -13,6 +13,11 @@ struct ws_claim {
     uint16_t dma_lines; // a bit for each
 };
 
+static inline struct ws_claim ws_claim_of_pin(ws_pin pin) {
+    return (struct ws_claim){
+        .port = pin / 16, .pins = (uint16_t)(1u << pin % 16), .peripheral = WS_NO_PERIPHERAL};
+}
+
 uint32_t ws_platform_clock_hz(enum ws_bus bus);
 
 // A running counter of CPU cycles, up or down, that wraps no more than once a millisecond.

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import click
 
-from adafruit_stm32_ws2812.timing import CHIPS, plan_spi, plan_ticks, timing_of
+from adafruit_stm32_ws2812.timing import CHIPS, plan_for, timing_of
 
 from ..boards import BOARDS
 from ..bridge.bridge import Bridge
@@ -55,10 +55,9 @@ def report(bridge: Bridge) -> list[tuple[str, str]]:
 
 
 def _timing(engine: str, clock_hz: int) -> str:
-    planner = plan_spi if engine == "spi" else plan_ticks
     clock = f"{clock_hz / 1e6:g} MHz"
     try:
-        timing = timing_of(planner(CHIPS["universal"], clock_hz), clock_hz, 0)
+        timing = timing_of(plan_for(engine, CHIPS["universal"], clock_hz), clock_hz, 0)
     except ValueError as error:
         return f"{clock}: {error}"
     return f"{clock}: 0 is {timing.t0h_ns} ns, 1 is {timing.t1h_ns} ns, of {timing.period_ns} ns"

@@ -78,9 +78,6 @@ def _run_virtual(
             late_refills=lambda: target.late_refills,
             **watching,
         ) as watch,
+        target.adapter.calling(watch.tick),
     ):
-        target.adapter.on_advance.append(watch.tick)
-        try:
-            return script.run(target, seconds)
-        finally:
-            target.adapter.on_advance.remove(watch.tick)
+        return script.run(target, seconds)

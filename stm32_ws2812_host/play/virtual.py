@@ -9,7 +9,6 @@ import numpy as np
 
 from ..preview.scene import colors_of
 from ..preview.watch import Watch
-from ..virtual.bench import Bench
 from ..virtual_board import VirtualBoard
 from .layout import Layout
 from .pictures import Picture
@@ -23,9 +22,7 @@ class VirtualWall(Wall):
     def __init__(self, layout: Layout, boards: list[VirtualBoard], shading: Shading) -> None:
         super().__init__(layout, boards, shading)
         self.boards = boards
-        bench = Bench(board.machine for board in boards)  # one clock, with or without a wire
-        for board in boards:
-            board.adapter.bench = bench
+        VirtualBoard.share_clock(*boards)  # with or without a wire
         if self.sync_pins:
             VirtualBoard.wire(*self.sync_pins)
         self._lanes = [
@@ -70,10 +67,7 @@ def watching(wall: VirtualWall, **options: Any) -> Iterator[Watch]:
         **options,
     ) as watch:
         wall.boards[0].sleep(LEAD_IN_S)
-        for board in wall.boards:
-            board.adapter.on_advance.append(watch.tick)
-        try:
-            yield watch
-        finally:
+        with ExitStack() as stack:
             for board in wall.boards:
-                board.adapter.on_advance.remove(watch.tick)
+                stack.enter_context(board.adapter.calling(watch.tick))
+            yield watch

@@ -5,7 +5,7 @@ import _thread
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from time import monotonic, sleep
 from typing import TYPE_CHECKING, Any
 
@@ -126,9 +126,9 @@ def supervising_virtual(board: "VirtualBoard", seconds: float | None) -> Iterato
             board.sleep(STUCK_AFTER_S)
 
     clock = ScriptClock(lambda: board.now, board.sleep)
-    with ExitStack() as stack:
-        adapter.on_advance.append(after_advance)
-        stack.callback(adapter.on_advance.remove, after_advance)
-        stack.enter_context(replacing_time(clock.functions(), lambda: not adapter.running))
-        stack.enter_context(_interrupting(STUCK_AFTER_S / 10, stuck, catch_up, on_ctrl_c))
+    with (
+        adapter.calling(after_advance),
+        replacing_time(clock.functions(), lambda: not adapter.running),
+        _interrupting(STUCK_AFTER_S / 10, stuck, catch_up, on_ctrl_c),
+    ):
         yield

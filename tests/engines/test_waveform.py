@@ -6,7 +6,7 @@ import math
 import pytest
 
 import adafruit_stm32_ws2812 as neopixel
-from adafruit_stm32_ws2812.timing import plan_spi, plan_ticks
+from adafruit_stm32_ws2812.timing import plan_for
 from native import images
 from stm32_ws2812_host.virtual.leds import LedStrip
 from stm32_ws2812_host.virtual.pins import FLOATING
@@ -183,7 +183,7 @@ def test_every_route_of_every_free_pin_lights_a_strip(boards, name):
     for pin in board.free_pins():
         for index, (engine, clock_hz, free) in enumerate(board.routes(pin)):
             if free and (engine in ("spi", "pwm") or pin.number % 16 in (3, 4, 13)):
-                plan = (plan_spi if engine == "spi" else plan_ticks)(chip, clock_hz)
+                plan = plan_for(engine, chip, clock_hz)
                 output = board.open_output([pin], index, 1, "RGB", chip, plan, False)
                 output.write(b"\x12\x34\x57", False)
                 output.close()
