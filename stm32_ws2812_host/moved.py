@@ -11,6 +11,12 @@ from types import ModuleType
 #: The old path gives the very same module as the new one.
 MODULES = {
     "boards": "firmware.boards",
+    "bridge.flasher": "flash.flasher",
+    "firmware.flashing": "flash",
+    "firmware.flashing.bootloader": "flash.bootloader",
+    "firmware.flashing.dfu": "flash.dfu",
+    "firmware.flashing.drive": "flash.drive",
+    "firmware.flashing.uart": "flash.uart",
     "pixelbuf": "speedups.pixelbuf",
     "play.layout": "wall.layout",
     "play.layout_file": "wall.layout_file",

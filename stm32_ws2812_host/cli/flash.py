@@ -28,7 +28,7 @@ def flash(
 
     This writes the bridge firmware, reads it back, and greets it.
     """
-    from ..bridge.flasher import Flasher  # libusb would slow the start of every other command
+    from ..flash.flasher import Flasher  # libusb would slow the start of every other command
 
     with Flasher(board, baud, usb_id, port, Terminal(yes)).flash() as bridge:
         click.echo(f"The {board.title} is a bridge, and answers on {bridge.port}. Next:")

@@ -9,7 +9,7 @@ from stm32_ws2812_host import BridgeError, VirtualBoard
 from stm32_ws2812_host.firmware.image import convert
 
 from ..bridge.rig import Cable, show_noise, strip, virtual_bridge
-from ..firmware.desk import Desk, image_of
+from ..flash.desk import Desk, image_of
 from ..support import ROOT, frames_in_vcd, noise, sent
 
 OLD_HOST = """

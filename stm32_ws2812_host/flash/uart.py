@@ -6,7 +6,7 @@ from functools import reduce
 from operator import xor
 from typing import Protocol
 
-from ..boards import Board
+from ..firmware.boards import Board
 from .bootloader import ERASE_TIMEOUT_S, FlashError, ReadProtectedError, require_chip
 
 BAUD = 115_200

@@ -17,13 +17,13 @@ from click.testing import CliRunner
 from intelhex import IntelHex
 from serial.tools import list_ports
 
-from stm32_ws2812_host.bridge import flasher, transport
+from stm32_ws2812_host.bridge import transport
 from stm32_ws2812_host.bridge.transport import SerialTransport, UsbSerialTransport
 from stm32_ws2812_host.cli import main
 from stm32_ws2812_host.cli.flash import Terminal
 from stm32_ws2812_host.firmware.boards import BOARDS
-from stm32_ws2812_host.firmware.flashing import dfu, drive
 from stm32_ws2812_host.firmware.image import BAUD_MARKER, convert, load_elf
+from stm32_ws2812_host.flash import dfu, drive, flasher
 from stm32_ws2812_host.twin.adapter import VirtualPort
 from stm32_ws2812_host.twin.cable import VirtualUsbPort
 from stm32_ws2812_host.virtual.clock import PS_PER_SECOND

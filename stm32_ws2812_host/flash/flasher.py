@@ -9,22 +9,9 @@ from time import monotonic, sleep
 
 import serial
 
-from ..firmware.boards import Board
-from ..firmware.drives import mounted_drives
-from ..firmware.flashing import dfu, uart
-from ..firmware.flashing.bootloader import (
-    Bootloader,
-    FlashError,
-    ReadProtectedError,
-    User,
-    advising_on_failure,
-    program,
-)
-from ..firmware.flashing.drive import copy_to_drive
-from ..firmware.image import convert, load_elf
-from .bridge import Bridge
-from .errors import BridgeError, WrongRateError
-from .ports import (
+from ..bridge.bridge import Bridge
+from ..bridge.errors import BridgeError, WrongRateError
+from ..bridge.ports import (
     ADAPTERS,
     PORT_VARIABLE,
     all_ports,
@@ -33,7 +20,20 @@ from .ports import (
     likely_ports,
     ports_called,
 )
-from .transport import SerialTransport
+from ..bridge.transport import SerialTransport
+from ..firmware.boards import Board
+from ..firmware.drives import mounted_drives
+from ..firmware.image import convert, load_elf
+from . import dfu, uart
+from .bootloader import (
+    Bootloader,
+    FlashError,
+    ReadProtectedError,
+    User,
+    advising_on_failure,
+    program,
+)
+from .drive import copy_to_drive
 
 RESTART_TIMEOUT_S = 5.0
 BUTTONS_TIMEOUT_S = 120.0

@@ -12,9 +12,9 @@ from contextlib import contextmanager
 import pytest
 from usb.core import USBError
 
-from stm32_ws2812_host.bridge.flasher import RomPort
 from stm32_ws2812_host.firmware.boards import BOARDS
-from stm32_ws2812_host.firmware.flashing.uart import UartBootloader
+from stm32_ws2812_host.flash.flasher import RomPort
+from stm32_ws2812_host.flash.uart import UartBootloader
 
 from ..support import noise, tool
 from .rom_chip import PARTS, START, Chip, Clock

@@ -11,7 +11,7 @@ from usb.core import USBError
 
 from stm32_ws2812_host.bridge import bridge
 from stm32_ws2812_host.firmware.boards import BOARDS
-from stm32_ws2812_host.firmware.flashing import dfu
+from stm32_ws2812_host.flash import dfu
 
 from ..support import noise
 from .desk import Desk, image_of
@@ -133,7 +133,7 @@ def test_a_bridge_gets_another_usb_id(desk, name):
 
 
 def test_a_bridge_with_its_own_usb_id_is_greeted_and_found_again_on_windows(desk, monkeypatch):
-    monkeypatch.setattr("tests.firmware.desk.DESCRIPTORS", ("vid", "pid", "serial_number"))
+    monkeypatch.setattr("tests.flash.desk.DESCRIPTORS", ("vid", "pid", "serial_number"))
     target = desk.plug_in("blackpill", **USB, in_rom=True)
     for _ in range(2):
         result = desk.flash("blackpill", "--usb-id", "1209:00AB")

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from itertools import zip_longest
 from typing import Protocol
 
-from ..boards import BOARDS, Board, Rom
-from ..image import BAUD_MARKER, FLASH_ADDRESS
+from ..firmware.boards import BOARDS, Board, Rom
+from ..firmware.image import BAUD_MARKER, FLASH_ADDRESS
 
 ERASED = 0xFF
 WRITE_UNIT = 8  # a G0 programs two words at a time

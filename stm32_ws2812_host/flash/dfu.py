@@ -13,8 +13,8 @@ import libusb_package
 import usb.util
 from usb.core import Device, NoBackendError, USBError
 
-from ..boards import Board
-from ..image import FLASH_ADDRESS
+from ..firmware.boards import Board
+from ..firmware.image import FLASH_ADDRESS
 from .bootloader import ERASE_TIMEOUT_S, FlashError, ReadProtectedError, require_chip
 
 VENDOR, PRODUCT = 0x0483, 0xDF11
