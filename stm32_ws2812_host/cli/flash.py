@@ -15,8 +15,8 @@ from .options import BOARD, BOARD_NAMES, baud_option
 @click.argument("board", type=BOARD)
 @click.option(
     "--port",
-    help="The serial port of the bootloader or of a running bridge, or a USB bootloader such as "
-    "dfu:1-7. By default, the only one.",
+    help="The serial port of the bootloader or of a running bridge, a USB bootloader such as "
+    "dfu:1-7, or the folder of a Nucleo's drive. By default, the only one.",
 )
 @baud_option
 @usb_id_option

@@ -27,6 +27,10 @@ class Rom:
     traps: tuple[str, ...] = ()
     #: What the user does afterwards.
     leave: str = ""
+    #: Whose option bytes it has.
+    family: str = ""
+    #: Whether it listens on the pins of a Nucleo's ST-LINK, PA2 and PA3.
+    hears_st_link: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Board:
     caveats: dict[str, str] = field(default_factory=dict)
     #: Whether a socket reaches the chip's own USB, so that it can be the link.
     usb: bool = False
+    #: The four digits that stand for the board in the file MBED.HTM on its ST-LINK's drive.
+    drive_code: str = ""
 
     def check_link(self, link: str) -> str:
         """Returns its name as in `LINKS`. Accepts any letter case."""
@@ -72,6 +78,7 @@ def _black_pill(
         chip_ids,
         dfu_flash_kb,
         sector_kb=16,
+        family="f4",
         enter="Plug in its USB cable. Hold BOOT0, tap NRST, then let go of BOOT0.",
         traps=(
             "Its USB bootloader often fails to start: try several times.",
@@ -114,6 +121,7 @@ BOARDS = {
                 chip_ids=(0x410,),
                 dfu_flash_kb=(),
                 sector_kb=1,
+                family="f1",
                 enter="Connect a 3.3 V serial adapter: its RX to PA9, its TX to PA10, and ground. "
                 "Move the BOOT0 jumper to 1, leave BOOT1 at 0, and press RESET.",
                 traps=("Its bootloader has no USB, so the board's own socket is not enough.",),
@@ -148,6 +156,7 @@ BOARDS = {
                 chip_ids=(0x413,),
                 dfu_flash_kb=(1024,),
                 sector_kb=16,
+                family="f4",
                 enter="Plug in its USB cable. Join B0 to 3.3V, and press reset.",
                 traps=("Nothing may send to its RX pin, or the bootloader ignores USB.",),
                 leave="If B0 is joined to 3.3V, remove that wire.",
@@ -166,12 +175,15 @@ BOARDS = {
                 chip_ids=(0x467,),
                 dfu_flash_kb=(),
                 sector_kb=2,
+                family="g0",
+                hears_st_link=True,
                 enter="Plug in its USB cable, and mount its drive, NOD_G0B1RE.",
                 traps=("Its chip ignores the BOOT0 pin as it comes from the factory.",),
                 leave="If its flash was empty, unplug it once: until then, a reset may start "
                 "the bootloader.",
             ),
             drive="NOD_G0B1RE",
+            drive_code="0872",
             aliases=pin_names.NUCLEO_G0B1,
         ),
         Board(
@@ -185,13 +197,15 @@ BOARDS = {
                 chip_ids=(0x448,),
                 dfu_flash_kb=(),
                 sector_kb=2,
-                enter="Plug in its USB cable, and mount its drive, NODE_F072RB.",
+                family="f0",
+                enter="Plug in its USB cable, and mount its drive, NODE_F072RB or NUCLEO.",
                 traps=(
                     "If PA14 has been in use, take its wire off, refit both jumpers of CN2, and "
                     "press reset.",
                 ),
             ),
             drive="NODE_F072RB",
+            drive_code="0730",
             aliases=pin_names.NUCLEO_F072,
             caveats={
                 "PA14": "PA14 is also SWCLK: take that jumper off CN2. From its first use until a "

@@ -2,6 +2,7 @@
 """The ROM's USB bootloader: DFU 1.1 with ST's extension, DfuSe (AN3156)."""
 
 import errno
+import logging
 import re
 import sys
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from usb.core import Device, NoBackendError, USBError
 from ..firmware.boards import Board
 from ..firmware.image import FLASH_ADDRESS
 from .bootloader import ERASE_TIMEOUT_S, FlashError, ReadProtectedError, require_chip
+from .locks import F4_OPTIONS, OPTIONS_SIZE, f4_unlocked
 
 VENDOR, PRODUCT = 0x0483, 0xDF11
 NAME_PREFIX = "dfu:"
@@ -29,6 +31,13 @@ UDEV_RULE = (
     f'SUBSYSTEM=="usb", ATTR{{idVendor}}=="{VENDOR:04x}", ATTR{{idProduct}}=="{PRODUCT:04x}", '
     'TAG+="uaccess", GROUP="dialout"'
 )
+NO_LIBUSB = (
+    "a USB bootloader needs libusb, which is missing or does not start; install it (on Debian, "
+    "`sudo apt install libusb-1.0-0`; on macOS, `brew install libusb`), or name a serial "
+    "adapter's --port. Nothing was changed"
+)
+
+log = logging.getLogger(__name__)
 
 
 class Request(IntEnum):
@@ -42,6 +51,14 @@ class Request(IntEnum):
 class State(IntEnum):
     BUSY = 4
     ERROR = 10
+
+
+def has_libusb() -> bool:
+    try:
+        libusb_package.find(idVendor=VENDOR, idProduct=PRODUCT)
+    except NoBackendError:
+        return False
+    return True
 
 
 def find_devices() -> dict[str, Device]:
@@ -63,13 +80,31 @@ class DfuBootloader:
             with self._explaining():
                 device.set_configuration()
                 device.set_interface_altsetting(0, 0)  # the others are option bytes and OTP
-                self._layout = usb.util.get_string(device, device[0][0, 0].iInterface) or ""
-            # An earlier program may have left it in any state.
-            _, state = self._settle()
-            self._request(Request.CLEAR_STATUS if state == State.ERROR else Request.ABORT)
+            self._layout = self._read_layout()
+            with suppress(FlashError):  # the first step tries again
+                self.recover()  # an earlier program may have left it in any state
         except BaseException:
             self.close()
             raise
+
+    def _read_layout(self) -> str:
+        try:
+            layout = usb.util.get_string(self._device, self._device[0][0, 0].iInterface)
+        except (USBError, ValueError, IndexError) as error:
+            log.info("no string descriptor from %s: %r", self.name, error)
+            layout = None
+        if not layout:
+            raise FlashError(
+                f"cannot tell which chip is on {self.name}: the string descriptor that describes "
+                "its flash is unreadable; start its bootloader again, on another cable and "
+                "without a hub. Nothing was changed"
+            )
+        log.info("%s describes its flash as %r", self.name, layout)
+        return layout
+
+    def recover(self) -> None:
+        _, state = self._settle()
+        self._request(Request.CLEAR_STATUS if state == State.ERROR else Request.ABORT)
 
     def check_chip(self, board: Board) -> None:
         """There is no chip ID, only a map such as ``@Internal Flash /0x08000000/04*016Kg,...``."""
@@ -107,8 +142,24 @@ class DfuBootloader:
 
     def unprotect(self) -> None:
         self._request(Request.DOWNLOAD, COMMAND_BLOCK, UNPROTECT)
-        self._status()
-        # It reports no end: it resets, and so leaves the bus.
+        self._await_reset()
+
+    def unlock(self) -> None:
+        """DfuSe has no command for it, so this writes the option bytes."""
+        if not (options := f4_unlocked(self.read(F4_OPTIONS, OPTIONS_SIZE))):
+            raise FlashError(
+                f"the option bytes of the chip on {self.name} make no sense; unlock it with "
+                "STM32CubeProgrammer. Nothing was changed"
+            )
+        log.info("new option bytes: %s", options.hex(" "))
+        self._command(SET_ADDRESS, F4_OPTIONS)
+        self._request(Request.DOWNLOAD, DATA_BLOCK, options)
+        self._await_reset()
+
+    def _await_reset(self) -> None:
+        """Carries out a download whose end is not reported: the chip just leaves the bus."""
+        with suppress(FlashError):  # it may be gone before it has answered
+            self._status()
         deadline = monotonic() + ERASE_TIMEOUT_S
         while self.name in find_devices() and monotonic() < deadline:
             sleep(LOOK_EVERY_S)
@@ -185,4 +236,6 @@ def _explain(error: Exception) -> str:
         )
     if code in (errno.EACCES, errno.EBUSY):
         return "another program has it open; close that one first"
+    if code == errno.EPIPE:
+        return "it stalls a request; try another cable, no hub, or a serial adapter with --port"
     return f"{error}; check its cable"

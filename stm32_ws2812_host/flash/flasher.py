@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: MIT
 """Takes a board from whatever it runs, through its bootloader, to a bridge that answers."""
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
@@ -15,6 +16,7 @@ from ..bridge.ports import (
     ADAPTERS,
     PORT_VARIABLE,
     all_ports,
+    describe,
     device_of,
     is_usb_bridge,
     likely_ports,
@@ -22,7 +24,6 @@ from ..bridge.ports import (
 )
 from ..bridge.transport import SerialTransport
 from ..firmware.boards import Board
-from ..firmware.drives import mounted_drives
 from ..firmware.image import convert, load_elf
 from . import dfu, uart
 from .bootloader import (
@@ -30,16 +31,24 @@ from .bootloader import (
     FlashError,
     ReadProtectedError,
     User,
+    WriteProtectedError,
     advising_on_failure,
     program,
 )
-from .drive import copy_to_drive
+from .drive import IMAGE_FILE, copy_to_drive, find_drive, named_drive
 
 RESTART_TIMEOUT_S = 5.0
 BUTTONS_TIMEOUT_S = 120.0
 GREETING_TIMEOUT_S = 10.0
 LOOK_EVERY_S = 0.25
 USB_SETTLE_S = 1.0  # a new device gets its driver and its permissions a moment later
+CP2102_BAUD = 921_600  # the fastest usual rate of the commonest slow adapter
+KEEP_BOOT0_HIGH = (
+    "Unlocking restarts the chip, and a program such as TinyUF2 locks it again if it gets to run. "
+    "So hold the BOOT0 button, or leave the jumper or wire in place, until the writing starts."
+)
+
+log = logging.getLogger(__name__)
 
 
 class RomPort(SerialTransport):
@@ -58,7 +67,8 @@ class RomPort(SerialTransport):
 class Flasher:
     """
     :param baud: as for `load_elf`, and so is `usb_id`.
-    :param port: a serial port, or a name from `dfu.find_devices`. By default, the only one.
+    :param port: a serial port, a name from `dfu.find_devices`, or the folder of a Nucleo's
+        drive. By default, the only one.
     """
 
     def __init__(
@@ -66,11 +76,22 @@ class Flasher:
     ) -> None:
         self._elf = load_elf(board, baud, usb_id)
         self._board, self._baud, self._usb_id, self._user = board, baud, usb_id, user
-        name = port or os.environ.get(PORT_VARIABLE, "").strip() or self._only_candidate()
+        self._folder = named_drive(board, port or "")
+        name = None if self._folder else port
+        name = name or os.environ.get(PORT_VARIABLE, "").strip() or self._only_candidate()
         listed = ports_called(device_of(name)) if name else []
         self._port = listed[0].device if listed else name
         self._other_dfu = set(self._dfu_devices()) - {self._port}
         self._other_bridges: set[str] = set()
+        self._stopped_a_bridge = False
+        log.info("ports: %s", ", ".join(map(describe, all_ports())))
+        log.info("chose %r; other USB bootloaders: %s", self._port, sorted(self._other_dfu))
+        is_on_usb = self._port.startswith(dfu.NAME_PREFIX) or self._port in {
+            "",
+            *self._usb_bridges(),
+        }
+        if board.rom.dfu_flash_kb and is_on_usb and not dfu.has_libusb():
+            raise FlashError(dfu.NO_LIBUSB)
         if self._port.startswith(dfu.NAME_PREFIX) and self._port not in self._dfu_devices():
             raise FlashError(
                 f"no bootloader of a {board.title} is on {self._port}. Such a name lasts only "
@@ -85,23 +106,20 @@ class Flasher:
     def flash(self) -> Bridge:
         """Returns the new bridge, open."""
         try:
-            rom, is_bridge = self._find_rom(), False
+            rom = None if self._folder else self._find_rom()
         except BridgeError as error:
             raise FlashError(f"{error}{self._dfu_hint()}") from error
+        old_packets = None
         if not rom and (bridge := self._running_bridge()):
-            rom, is_bridge = self._restart(bridge), True
-        if not rom and (drive := self._drive()):
-            # With a second ST-LINK, the drive may not be that of the bridge which answered.
-            if not is_bridge or self._adapters() != [self._port]:
-                self._user.confirm(f"The board on {drive} may hold another program. Overwrite it?")
-            self._user.say(f"Copying to {drive}, which cannot be read back.")
-            with advising_on_failure(self._board, self._user):
-                copy_to_drive(drive, convert(self._elf, ".hex"))
-        else:
-            self._program(rom or self._ask_for_buttons(), convert(self._elf, ".bin"))
-        if self._board.rom.leave:
-            self._user.say(self._board.rom.leave)
-        return self._greet()
+            with bridge:
+                self._check_kind(bridge)
+                old_packets = bridge.health().packets
+                self._stopped_a_bridge = self._can_hear_rom() and self._restart(bridge)
+            rom = self._await_rom(RESTART_TIMEOUT_S) if self._stopped_a_bridge else None
+        if not rom and self._board.drive and (drive := self._folder or find_drive(self._board)):
+            return self._copy(drive, old_packets)
+        self._program(rom or self._ask_for_buttons(), convert(self._elf, ".bin"))
+        return self._greet("the image is good, but the bridge does not answer")
 
     def _dfu_devices(self) -> dict[str, dfu.Device]:
         return dfu.find_devices() if self._board.rom.dfu_flash_kb else {}
@@ -124,21 +142,17 @@ class Flasher:
             names = [*self._dfu_devices(), *sorted(self._usb_bridges())]
         else:
             names = self._adapters()
-        if len(names) > 1:
+        if len(names) > 1 and not self._folder:
             raise FlashError(
                 f"cannot tell which board to flash ({', '.join(names)}); "
                 "name one with --port, or unplug the others"
             )
-        return names[0] if names else ""
+        return names[0] if len(names) == 1 else ""
 
-    def _drive(self) -> Path | None:
-        drives = mounted_drives(self._board.drive) if self._board.drive else []
-        if len(drives) > 1:
-            raise FlashError(
-                f"cannot tell which drive to flash ({', '.join(map(str, drives))}); "
-                "unplug the other boards"
-            )
-        return drives[0] if drives else None
+    def _can_hear_rom(self) -> bool:
+        """A named drive is the way that the user wants, whatever else would work."""
+        is_st_link = bool(self._board.drive) and self._port in self._adapters()
+        return not self._folder and (self._board.rom.hears_st_link or not is_st_link)
 
     def _find_rom(self) -> Bootloader | None:
         """Comes before any greeting, which would set a waiting ROM to the wrong baud rate."""
@@ -174,24 +188,27 @@ class Flasher:
                 return Bridge(self._port, self._baud)
             except WrongRateError as error:
                 return Bridge(self._port, error.baudrate)
-        except BridgeError:
+        except BridgeError as error:
+            log.info("no bridge is running: %s", error)
             return None
 
-    def _restart(self, bridge: Bridge) -> Bootloader | None:
-        with bridge:
-            if bridge.identity.board != self._board.name:
-                raise FlashError(
-                    f"{bridge.port} is a {bridge.identity.board} bridge, not a {self._board.name}. "
-                    "If that is the wrong image for it, start its bootloader by hand first. "
-                    "Nothing was changed"
-                )
-            try:
-                bridge.enter_bootloader()
-            except BridgeError:
-                self._user.say(f"The bridge on {bridge.port} cannot start its bootloader itself.")
-                return None
+    def _check_kind(self, bridge: Bridge) -> None:
+        if bridge.identity.board != self._board.name:
+            raise FlashError(
+                f"{bridge.port} is a {bridge.identity.board} bridge, not a {self._board.name}. "
+                "If that is the wrong image for it, start its bootloader by hand first. "
+                "Nothing was changed"
+            )
+
+    def _restart(self, bridge: Bridge) -> bool:
+        try:
+            bridge.enter_bootloader()
+        except BridgeError as error:
+            log.info("the bridge keeps running: %s", error)
+            self._user.say(f"The bridge on {bridge.port} cannot start its bootloader itself.")
+            return False
         self._user.say(f"Restarted the bridge on {bridge.port} into its bootloader.")
-        return self._await_rom(RESTART_TIMEOUT_S)
+        return True
 
     def _ask_for_buttons(self) -> Bootloader:
         facts = self._board.rom
@@ -202,8 +219,13 @@ class Flasher:
             if rom := self._await_rom(BUTTONS_TIMEOUT_S):
                 return rom
         where = f" on {self._port}" if self._port else ""
+        hint = self._dfu_hint()
+        if self._board.drive:
+            hint += ". If the drive is mounted, name its folder with --port"
+        if self._stopped_a_bridge:
+            hint += ". Until then, the board's reset button brings the bridge back"
         raise FlashError(
-            f"found no bootloader{where}; do as above, and run this command again{self._dfu_hint()}"
+            f"found no bootloader{where}; do as above, and run this command again{hint}"
         )
 
     def _dfu_hint(self) -> str:
@@ -214,32 +236,81 @@ class Flasher:
 
     def _program(self, rom: Bootloader, image: bytes) -> None:
         self._other_bridges = self._usb_bridges() - {self._port}
-        with closing(rom):
-            try:
-                return program(rom, self._board, image, self._user)
-            except ReadProtectedError:
-                self._user.confirm(
-                    f"The board on {rom.name} is read-protected. Erase all of it to unlock it?"
-                )
-                self._user.say("Unlocking. Leave it plugged in: this may take half a minute.")
-                rom.unprotect()
-        with closing(self._await_rom(RESTART_TIMEOUT_S) or self._ask_for_buttons()) as unlocked:
-            program(unlocked, self._board, image, self._user)
+        lifted: set[type[FlashError]] = set()
+        while True:
+            with closing(rom):
+                try:
+                    return program(rom, self._board, image, self._user, agreed=bool(lifted))
+                except (ReadProtectedError, WriteProtectedError) as protection:
+                    self._lift(protection, rom, lifted)
+                    lifted.add(type(protection))
+            rom = self._await_rom(RESTART_TIMEOUT_S) or self._ask_for_buttons()
 
-    def _greet(self) -> Bridge:
-        reason = "no new USB serial port has appeared"
+    def _lift(self, protection: FlashError, rom: Bootloader, lifted: set[type[FlashError]]) -> None:
+        """One yes is for both kinds of protection, but each is lifted only once."""
+        if type(protection) in lifted:
+            raise FlashError(f"{protection} again. {KEEP_BOOT0_HIGH}") from protection
+        if isinstance(protection, ReadProtectedError):
+            self._user.confirm(
+                f"The board on {rom.name} is read-protected. Erase all of it to unlock it?"
+            )
+            self._user.say("Unlocking. Leave it plugged in: this may take half a minute.")
+            rom.unprotect()
+            return
+        if not lifted:
+            self._user.say(KEEP_BOOT0_HIGH)
+            self._user.confirm(
+                f"The program on {rom.name} is write-protected. Unlock and overwrite it?"
+            )
+        rom.unlock()
+
+    def _copy(self, drive: Path, old_packets: int | None) -> Bridge:
+        """:param old_packets: the count of the bridge that answered before, if one did."""
+        # With a second ST-LINK, the drive may not be that of the bridge which answered.
+        if old_packets is None or self._adapters() != [self._port]:
+            self._user.confirm(f"The board on {drive} may hold another program. Overwrite it?")
+        self._user.say(f"Copying to {drive}, which cannot be read back.")
+        with advising_on_failure(self._board, self._user):
+            if not copy_to_drive(drive, convert(self._elf, ".hex")):
+                not_taken = f"the ST-LINK has not taken {drive / IMAGE_FILE}"
+                bridge = self._greet(f"{not_taken}, it seems, and no bridge answers")
+                # The old bridge would have counted the last question and this greeting too.
+                if old_packets is not None and bridge.health().packets >= old_packets + 2:
+                    bridge.close()
+                    raise FlashError(f"{not_taken}: the old bridge still runs; plug it in again")
+                return bridge
+        return self._greet("the ST-LINK has taken the image, but the bridge does not answer")
+
+    def _greet(self, failure: str) -> Bridge:
+        """On its own USB if it is there, which any adapter may be too slow to match."""
+        if self._board.rom.leave:
+            self._user.say(self._board.rom.leave)
+        reason = "found no port that is surely this board's"
         for _ in _polls(GREETING_TIMEOUT_S):
-            new = self._usb_bridges() - self._other_bridges if self._board.rom.dfu_flash_kb else ()
-            port = next(iter(new)) if len(new) == 1 else self._port
-            if port and not port.startswith(dfu.NAME_PREFIX):
+            try:
+                ports = self._ports_to_greet()
+            except BridgeError as error:
+                reason, ports = str(error), []
+            for port in ports:
                 try:
                     return Bridge(port, self._baud)
                 except BridgeError as error:
                     reason = str(error)
-        raise FlashError(
-            f"the image is written, but the bridge does not answer: {reason}. Press reset and try "
-            f"`stm32-ws2812 doctor`. For its serial link, connect {self._board.wiring}"
-        )
+                    log.info("no greeting: %s", reason)
+        raise FlashError(f"{failure}: {reason}. {self._greeting_advice()}")
+
+    def _ports_to_greet(self) -> list[str]:
+        new = self._usb_bridges() - self._other_bridges if self._board.usb else set()
+        ports = dict.fromkeys([*(new if len(new) == 1 else ()), self._port])
+        return [port for port in ports if port and not port.startswith(dfu.NAME_PREFIX)]
+
+    def _greeting_advice(self) -> str:
+        socket = "Plug in the board's own USB socket. " if self._board.usb else ""
+        advice = f"{socket}Press reset, and try `stm32-ws2812 doctor --port PORT`. "
+        advice += f"For its serial link, connect {self._board.wiring}"
+        if self._board.usb and self._baud > CP2102_BAUD:
+            advice += f". An adapter such as a CP2102 needs `flash --baud {CP2102_BAUD}`"
+        return advice
 
 
 def _polls(timeout_s: float) -> Iterator[None]:

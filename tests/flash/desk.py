@@ -37,6 +37,10 @@ from .rom_uart import UartRom
 
 FTDI = {"vid": 0x0403, "pid": 0x6001}
 ST_LINK = {"vid": 0x0483, "pid": 0x374B}
+CP2102 = {"vid": 0x10C4, "pid": 0xEA60}
+CP2102_FASTEST = 1_000_000  # Linux sets this for any higher rate, without a word
+#: How the code in an ST-LINK's MBED.HTM starts.
+MBED_CODES = {"nucleo_f072": "0730", "nucleo_g0b1": "0872"}
 DESCRIPTORS = ("vid", "pid", "product", "serial_number")
 SYSTEM_MEMORY = {"bluepill": 0x1FFF_F000, "nucleo_f072": 0x1FFF_C800}
 SLEEP_FOR_EVER = bytes.fromhex("30bffde7")  # wfi; b .-2
@@ -49,16 +53,24 @@ def image_of(name, **settings):
 
 
 class Target:
-    """A board. `adapter` names the port on its UART, and `usb` the port that its socket gets."""
+    """A board. `adapter` names the port on its UART, and `usb` the port that its socket gets.
 
-    def __init__(self, clock, name, program, adapter, usb, unique_id):
+    `kind` is the adapter's USB ID.
+    """
+
+    def __init__(self, clock, name, program, adapter, usb, unique_id, kind):
+        self.kind = kind or (ST_LINK if name.startswith("nucleo") else FTDI)
         self.clock, self.name, self.adapter, self.usb = clock, name, adapter, usb
         self.chip, self.unique_id = Chip(PARTS[name], program), unique_id
         #: Whether the computer has ever written to it.
         self.touched = False
         #: A jumper, where the others have a button that is let go.
         self.boot0_high = False
-        self.rom_hears_adapter = not name.startswith("blackpill")
+        # AN2606: neither an F401's, an F411's nor an F072's listens on PA2 and PA3.
+        self._on_usart2 = self.kind is ST_LINK or name.startswith("blackpill")
+        self.rom_hears_adapter = name == "nucleo_g0b1" or not self._on_usart2
+        #: The sectors that the program protects whenever it starts, as TinyUF2 does.
+        self.locks_at_start = None
         self.uart_rom = self.dfu_rom = self.link = self.usb_link = None
         self.leave(None)
 
@@ -72,9 +84,11 @@ class Target:
         """For the program at `address`, or by a reset. The old ROM still sends its last reply."""
         self.leaving, self.uart_rom = self.uart_rom, None
         if address is None and self.boot0_high:
-            self.uart_rom = UartRom(self.chip, self.clock, self.leave)
+            self.enter_rom()
         elif address in (None, START) and BAUD_MARKER in self.chip.flash:
             self._boot()
+        elif self.locks_at_start:
+            self.chip.locked = self.locks_at_start
 
     def unplug(self):
         self.adapter = self.usb = None
@@ -89,7 +103,7 @@ class Target:
         machine.write(rom, struct.pack("<II", 0x2000_1000, rom + 9) + SLEEP_FOR_EVER)
         machine.on_execute(rom + 8, lambda *registers: self.link and self._jumped())
         machine.reset()
-        self.link = VirtualPort(machine, board.usart, 2_000_000)
+        self.link = VirtualPort(machine, "USART2" if self._on_usart2 else board.usart, 2_000_000)
         self._in_rom = False
         self.usb_link = VirtualUsbPort(machine) if self.usb and board.usb else None
 
@@ -112,7 +126,8 @@ class Target:
         if port.port == self.usb:
             self.usb_link.line.write(data)
         elif self.link:
-            self.link.line.baudrate = port.baudrate
+            fastest = CP2102_FASTEST if self.kind is CP2102 else port.baudrate
+            self.link.line.baudrate = min(port.baudrate, fastest)
             self.link.write(data)
         elif self.uart_rom and self.rom_hears_adapter:
             self.uart_rom.receive(data, port.baudrate, port.parity)
@@ -156,7 +171,7 @@ class FakeSerial:
         data = self._target().transmit(self)
         if not data:
             self.desk.sleep(READ_S)
-        return data
+        return data and self.desk.damage_reply(data)
 
 
 class Desk:
@@ -165,8 +180,8 @@ class Desk:
         self.targets, self.mounts, self.open_ports = [], [], {}
         #: Called whenever time passes.
         self.watchers = []
-        #: Changes what the computer sends through a serial port.
-        self.damage = lambda data: data
+        #: Change what the computer sends through a serial port, and what it receives.
+        self.damage = self.damage_reply = lambda data: data
         self.backend = Backend(self._dfu_roms)
         self._monkeypatch, self._folder = monkeypatch, folder
         monkeypatch.delenv("STM32_WS2812_PORT", raising=False)
@@ -199,31 +214,42 @@ class Desk:
 
         self.watchers.append(watch)
 
-    def plug_in(self, name, program=b"", *, adapter=None, usb=None, in_rom=False):
-        target = Target(self.clock, name, program, adapter, usb, noise(12, len(self.targets)))
+    def plug_in(self, name, program=b"", *, adapter=None, usb=None, in_rom=False, kind=None):
+        unique_id = noise(12, len(self.targets))
+        target = Target(self.clock, name, program, adapter, usb, unique_id, kind)
         if in_rom:
             target.enter_rom()
         self.targets.append(target)
         return target
 
-    def mount(self, target, label, failure=""):
-        """An ST-LINK's drive. It takes two seconds over a file."""
+    def mount(self, target, label, failure="", *, code=None, keeps_listing=False, fstype="vfat"):
+        """An ST-LINK's drive. It takes two seconds over a file.
+
+        :param keeps_listing: the system does not notice that the drive has changed.
+        """
         (folder := self._folder / label).mkdir()
         (folder / "DETAILS.TXT").write_text("Version: 0221\r\n")
-        self.mounts.append(SimpleNamespace(device=label, mountpoint=str(folder), fstype="vfat"))
+        if code := MBED_CODES[target.name] if code is None else code:
+            link = f"http://mbed.org/device/?code={code}0221461663077952F5AA"
+            (folder / "MBED.HTM").write_text(
+                f'<meta http-equiv="refresh" content="0; url={link}"/>'
+            )
+        self.mounts.append(SimpleNamespace(device=label, mountpoint=str(folder), fstype=fstype))
         taken = []
 
         def program():
-            file = taken.pop()
+            file = taken[0]
             if failure:
                 (folder / "FAIL.TXT").write_text(failure + "\r\n")
             else:
-                (folder / "FAIL.TXT").unlink(missing_ok=True)
                 target.chip.erase_all()
                 hex_file = IntelHex(io.StringIO(file.read_text()))
                 target.chip.flash[: len(hex_file)] = hex_file.tobinstr(start=START)
                 target.leave(None)
-            os.remove(file)
+            if not keeps_listing:
+                if not failure:
+                    (folder / "FAIL.TXT").unlink(missing_ok=True)
+                os.remove(taken.pop())
 
         def watch():
             if not taken and (file := next(folder.glob("*.hex"), None)):
@@ -248,9 +274,8 @@ class Desk:
 
     def _ports(self):
         for target in self.targets:
-            adapter = ST_LINK if target.name.startswith("nucleo") else FTDI
             if target.adapter:
-                yield listed(target.adapter, **adapter)
+                yield listed(target.adapter, **target.kind)
             if target.usb_port:
                 device = target.usb_link.host.device
                 yield listed(target.usb, **{name: getattr(device, name) for name in DESCRIPTORS})

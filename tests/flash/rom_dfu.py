@@ -11,7 +11,7 @@ from itertools import count
 from usb.backend import IBackend
 from usb.core import USBError
 
-from .rom_chip import START
+from .rom_chip import OPTION_BYTES, START
 
 IDLE, DNLOAD_SYNC, DNBUSY, DNLOAD_IDLE, MANIFEST_SYNC, MANIFEST = range(2, 8)
 UPLOAD_IDLE, ERROR = 9, 10
@@ -32,6 +32,10 @@ class DfuRom:
         self.gone_at = math.inf
         #: What opening it raises.
         self.refusal = None
+        #: Asked before each request. If it returns true, the request is stalled.
+        self.stalls = lambda: False
+        #: The string descriptors, by index. One that is missing is stalled.
+        self.strings = {0: "\u0409", 4: chip.part.dfu_map, 5: "@Option Bytes  /0x1FFFC000/01*016 e"}
         self.outcome = OK
         self._download = None
 
@@ -48,12 +52,12 @@ class DfuRom:
             (0x21, 4): (self._idle, (ERROR,)),
             (0x21, 6): (self._idle, (IDLE, DNLOAD_IDLE, UPLOAD_IDLE)),
         }.get((kind, request), (None, ()))
-        if self.state not in states:
+        if self.state not in states or self.stalls():
             self._stall(ERR_STALLED)
         return handler(block, data)
 
     def _stall(self, status):
-        self.state, self.status = ERROR, status
+        self.state, self.status, self._download = ERROR, status, None
         raise USBError("Pipe error", errno=errno.EPIPE)
 
     def _idle(self, block, data):
@@ -69,7 +73,7 @@ class DfuRom:
         address = self.pointer + (block - 2) * TRANSFER_SIZE
         if self.chip.read_protected:
             self._stall(ERR_VENDOR)
-        if block < 2 or size > TRANSFER_SIZE or not self.chip.holds(address, size):
+        if block < 2 or size > TRANSFER_SIZE or not self.chip.readable(address, size):
             self._stall(ERR_TARGET)
         self.state = UPLOAD_IDLE
         return self.chip.read(address, size)
@@ -98,13 +102,18 @@ class DfuRom:
             self.gone_at = self.clock.now + chip.unprotect()
             self.leave(None)
             return OK, 0.1  # far less than it takes, as on a real F405
-        if command == (0, 0x21, 5) and chip.holds(address):
+        if command == (0, 0x21, 5) and chip.readable(address):
             self.pointer = address
             return OK, 0.001
         if chip.read_protected:
             return ERR_VENDOR, 0.001
         if command == (0, 0x41, 5) and chip.holds(address):
             return OK, chip.erase([bisect_right(chip.edges, address - START) - 1])
+        if block == 2 and self.pointer == OPTION_BYTES["f4"]:
+            chip.write_options(data)
+            self.gone_at = self.clock.now + 0.5
+            self.leave(None)
+            return OK, 0.1
         if block and chip.write(self.pointer + (block - 2) * TRANSFER_SIZE, data):
             return OK, 0.05
         return ERR_TARGET, 0.001
@@ -161,12 +170,9 @@ class Backend(IBackend):
             rom.request(kind, request, value, bytes(buffer))
             return len(buffer)
         if (kind, request) == (0x80, 6):
-            strings = {
-                0: "\u0409",
-                4: rom.chip.part.dfu_map,
-                5: "@Option Bytes  /0x1FFFC000/01*016 e",
-            }
-            text = strings[value & 0xFF].encode("utf-16-le")
+            if value & 0xFF not in rom.strings:
+                raise USBError("Pipe error", errno=errno.EPIPE)
+            text = rom.strings[value & 0xFF].encode("utf-16-le", "surrogatepass")
             answer = (bytes([len(text) + 2, 3]) + text)[: len(buffer)]
         else:
             answer = rom.request(kind, request, value, len(buffer))

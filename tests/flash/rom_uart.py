@@ -21,6 +21,8 @@ class UartRom:
         #: Measured on the first byte after reset, and never again.
         self.baud = None
         self.busy_until = 0
+        #: How many NACKs refuse a command under read protection. Some ROMs send two.
+        self.protection_nacks = 1
         self._replies = []  # with the time of each
         erase = 0x44 if chip.part.extended_erase else 0x43
         self._commands = {
@@ -31,6 +33,7 @@ class UartRom:
             0x21: self._go,
             0x31: self._write,
             erase: self._erase,
+            0x73: self._unlock,
             0x92: self._unprotect,
         }
         self._parser = self._serve()
@@ -60,6 +63,9 @@ class UartRom:
             try:
                 code = yield from self._complemented()
                 allowed = (0x00, 0x01, 0x02, 0x92) if self.chip.read_protected else self._commands
+                if code in self._commands and code not in allowed:
+                    for _ in range(self.protection_nacks - 1):
+                        self._reply(NACK)
                 self._require(code in allowed)
                 self._reply(ACK)
                 yield from self._commands[code]() or ()
@@ -90,7 +96,7 @@ class UartRom:
 
     def _address(self):
         address = int.from_bytes((yield from self._checked(4)))
-        self._require(self.chip.holds(address))
+        self._require(self.chip.readable(address))
         self._reply(ACK)
         return address
 
@@ -106,7 +112,7 @@ class UartRom:
     def _read(self):
         address = yield from self._address()
         size = (yield from self._complemented()) + 1
-        self._require(self.chip.holds(address, size))
+        self._require(self.chip.readable(address, size))
         self._reply(ACK + self.chip.read(address, size))
 
     def _go(self):
@@ -129,6 +135,11 @@ class UartRom:
         sectors = [int.from_bytes(data[i : i + width]) for i in range(0, len(data), width)]
         self._require(max(sectors) < len(self.chip.part.sectors_kb))
         self._reply(ACK, self.chip.erase(sectors))
+
+    def _unlock(self):
+        self.chip.locked = range(0)
+        self._reply(ACK, 0.04)
+        self.leave(None)
 
     def _unprotect(self):
         self._reply(ACK, self.chip.unprotect())

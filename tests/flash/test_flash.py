@@ -2,57 +2,28 @@
 """`stm32-ws2812 flash`, from the command line to the greeting of what it wrote."""
 
 import errno
-import struct
-from itertools import count
+import logging
 from types import SimpleNamespace
 
+import libusb_package
 import pytest
+import usb.core
 from usb.core import USBError
 
-from stm32_ws2812_host.bridge import bridge
 from stm32_ws2812_host.firmware.boards import BOARDS
 from stm32_ws2812_host.flash import dfu
 
-from ..support import noise
-from .desk import Desk, image_of
+from .desk import CP2102, FTDI, image_of
+from .rig import OTHER_PROGRAM, ST_LINK, UART, USB, assert_flashed, assert_refused, both_roms
+from .rom_chip import PARTS
 from .rom_dfu import DNBUSY, UPLOAD_IDLE
-
-OTHER_PROGRAM = struct.pack("<I", 0x2000_5000) + noise(60_000)
-UART, USB = {"adapter": "ttyUSB0"}, {"usb": "ttyACM0"}
-ST_LINK = {"adapter": "ttyACM0"}
-both_roms = pytest.mark.parametrize(("name", "cable"), [("bluepill", UART), ("blackpill", USB)])
-
-
-@pytest.fixture
-def desk(monkeypatch, tmp_path):
-    return Desk(monkeypatch, tmp_path)
-
-
-@pytest.fixture
-def old_firmware(monkeypatch):
-    """To the firmware, the request for its bootloader becomes an operation that it never knew."""
-    operations = {**bridge.Operation.__members__, "BOOTLOADER": 63}
-    monkeypatch.setattr(bridge, "Operation", type("Operation", (), operations))
-
-
-def assert_flashed(result, target, **settings):
-    assert result.exit_code == 0, result.output
-    assert target.chip.flash.startswith(image_of(target.name, **settings))
-    assert "is a bridge, and answers on" in result.output
-
-
-def assert_refused(result, target, *words, program=OTHER_PROGRAM):
-    assert result.exit_code == 1, result.output
-    assert target.chip.flash == program.ljust(len(target.chip.flash), b"\xff")
-    for word in words:
-        assert word in result.output
 
 
 @pytest.mark.parametrize("name", BOARDS)
 def test_an_empty_board_becomes_a_bridge_without_a_question(desk, name):
     cable = USB if BOARDS[name].rom.dfu_flash_kb else UART
-    target = desk.plug_in(name, **cable, in_rom=True)
-    result = desk.flash(name.upper())
+    target = desk.plug_in(name, **cable, in_rom=True, kind=FTDI)
+    result = desk.flash(name.upper(), *(["--port", "ttyUSB0"] if BOARDS[name].drive else []))
     assert_flashed(result, target)
     assert f"run code.py --port {target.adapter or target.usb}\n" in result.output
     assert "Verifying" in result.output
@@ -82,12 +53,12 @@ def test_a_short_program_in_front_of_an_old_bridge_is_no_bridge(desk):
         ("bluepill", UART | USB),
         ("blackpill", USB),
         ("nucleo_g0b1", ST_LINK),
-        ("nucleo_f072", ST_LINK),
+        ("nucleo_f072", UART | {"kind": FTDI}),
     ],
 )
 def test_a_running_bridge_needs_no_button_and_no_question(desk, name, cables):
     target = desk.plug_in(name, image_of(name) + b"older", **cables)
-    result = desk.flash(name)
+    result = desk.flash(name, *(["--port", target.adapter] if "kind" in cables else []))
     assert_flashed(result, target)
     assert b"older" not in target.chip.flash
     assert "To start the bootloader" not in result.output
@@ -230,69 +201,6 @@ def test_a_port_that_is_in_use_is_named_as_such(desk):
     assert_refused(desk.flash("bluepill", "-y"), target, "another program has it open")
 
 
-@both_roms
-def test_read_protection_is_lifted_only_after_a_yes(desk, name, cable):
-    target = desk.plug_in(name, OTHER_PROGRAM, **cable, in_rom=True)
-    target.chip.read_protected = True
-    assert_refused(desk.flash(name, typed="n\n"), target, "read-protected", "Erase all")
-    if name == "bluepill":
-        target.boot0_high = True
-    else:
-        desk.after(45, target.enter_rom)
-    assert_flashed(desk.flash(name, typed="y\n"), target)
-
-
-def test_a_damaged_byte_is_not_taken_for_read_protection(desk):
-    target = desk.plug_in("bluepill", bytes([0xFF] * 60_000) + b"kept", **UART, in_rom=True)
-    reads = count()
-    desk.damage = lambda data: b"\x11\xef" if data == b"\x11\xee" and not next(reads) else data
-    assert_flashed(desk.flash("bluepill", "--yes"), target)
-    assert b"kept" in target.chip.flash
-
-
-@both_roms
-def test_flash_that_reads_back_wrong_is_not_started(desk, name, cable):
-    target = desk.plug_in(name, OTHER_PROGRAM, **cable, in_rom=True)
-    target.chip.write_protected = True
-    assert_refused(desk.flash(name, "--yes"), target, "reads back wrong at 0x08000000")
-    assert target.uart_rom
-
-
-@both_roms
-@pytest.mark.parametrize("status", [130, 1], ids=["ctrl-c", "cable"])
-def test_after_a_break_half_way_it_says_how_to_go_on_and_that_works(desk, name, cable, status):
-    target = desk.plug_in(name, OTHER_PROGRAM, **cable, in_rom=True)
-    writes = count()
-
-    def interrupt():
-        if next(writes) == 5:
-            if status == 130:
-                raise KeyboardInterrupt
-            target.unplug()
-
-    target.chip.on_write = interrupt
-    result = desk.flash(name, "--yes")
-    assert result.exit_code == status
-    assert f"{BOARDS[name].rom.enter} Then run this command again" in result.output
-    assert target.chip.flash[:8] == b"\xff" * 8
-    vars(target).update(cable)
-    target.enter_rom()
-    assert_flashed(desk.flash(name), target)
-
-
-def test_a_bootloader_that_falls_silent_is_given_up(desk):
-    target = desk.plug_in("bluepill", **UART, in_rom=True)
-    target.chip.on_write = lambda: setattr(target, "rom_hears_adapter", False)
-    assert "stopped answering" in desk.flash("bluepill").stderr
-
-
-def test_a_bridge_that_cannot_be_greeted_is_reported(desk):
-    target = desk.plug_in("bluepill", **UART, in_rom=True)
-    target.uart_rom.leave = lambda address: None
-    result = desk.flash("bluepill")
-    assert_refused(result, target, "written, but", "doctor", program=image_of("bluepill"))
-
-
 @pytest.mark.parametrize("state", [UPLOAD_IDLE, DNBUSY])
 def test_the_usb_bootloader_is_taken_from_the_state_that_another_program_left(desk, state):
     target = desk.plug_in("blackpill", OTHER_PROGRAM, **USB, in_rom=True)
@@ -315,39 +223,76 @@ def test_each_system_gets_its_remedy_for_usb(desk, monkeypatch, platform, refusa
     assert_refused(desk.flash("blackpill", "--yes"), target, remedy)
 
 
-def test_a_nucleo_is_flashed_through_its_drive_after_a_yes(desk):
-    target = desk.plug_in("nucleo_g0b1", OTHER_PROGRAM, **ST_LINK)
-    desk.plug_in("bluepill", **UART)
-    drive = desk.mount(target, "NOD_G0B1RE")
-    (drive / "FAIL.TXT").write_text("An earlier failure")
-    assert_refused(desk.flash("nucleo_g0b1"), target, "may hold another program")
-    assert_flashed(desk.flash("nucleo_g0b1", "--yes"), target)
+def test_a_blue_pill_behind_a_slow_adapter_is_greeted_on_its_own_usb(desk):
+    bystander = desk.plug_in("bluepill", image_of("bluepill"), usb="ttyACM1")
+    target = desk.plug_in("bluepill", **UART, **USB, in_rom=True, kind=CP2102)
+    result = desk.flash("bluepill")
+    assert_flashed(result, target)
+    assert "run code.py --port ttyACM0\n" in result.output
+    assert not bystander.touched
 
 
-def test_an_old_bridge_on_a_nucleo_is_replaced_before_the_greeting(desk, old_firmware):
-    target = desk.plug_in("nucleo_g0b1", image_of("nucleo_g0b1") + b"older", **ST_LINK)
-    desk.mount(target, "NOD_G0B1RE")
-    assert_flashed(desk.flash("nucleo_g0b1"), target)
-    assert b"older" not in target.chip.flash
+def test_with_only_a_slow_adapter_both_remedies_are_named_and_the_lower_rate_works(desk):
+    target = desk.plug_in("bluepill", **UART, in_rom=True, kind=CP2102)
+    error = desk.flash("bluepill").stderr
+    for words in ("image is good", "own USB socket", "CP2102", "--baud 921600"):
+        assert words in error
+    target.enter_rom()
+    assert_flashed(desk.flash("bluepill", "--baud", 921600), target, baud=921600)
+
+
+def test_a_bridge_that_is_left_in_its_bootloader_is_told_how_to_come_back(desk):
+    target = desk.plug_in("blackpill", program := image_of("blackpill"), **UART)
+    result = desk.flash("blackpill", "--port", "ttyUSB0")
+    assert_refused(result, target, "reset button brings the bridge back", program=program)
 
 
 @pytest.mark.parametrize(
-    ("labels", "message"),
-    [
-        (["NOD_G0B1RE"], "the ST-LINK reports: FAILED to halt"),
-        (["NOD_G0B1RE", "NOD_G0B1RE1"], "cannot tell which drive"),
-        (["NODE_F401RE"], "found no bootloader"),
-    ],
+    ("chip_id", "words"),
+    [(0x412, ["STM32F103C6", "too small"]), (0x414, ["STM32F103xC", "stm32-ws2812 firmware"])],
 )
-def test_a_failing_doubtful_or_foreign_drive_changes_nothing(desk, labels, message):
-    target = desk.plug_in("nucleo_g0b1", OTHER_PROGRAM, **ST_LINK)
-    for label in labels:
-        desk.mount(target, label, failure="FAILED to halt")
-    assert_refused(desk.flash("nucleo_g0b1", "--yes"), target, message)
+def test_a_blue_pill_with_another_f103_is_told_which(desk, monkeypatch, chip_id, words):
+    monkeypatch.setitem(PARTS, "bluepill", PARTS["bluepill"]._replace(chip_id=chip_id))
+    target = desk.plug_in("bluepill", OTHER_PROGRAM, **UART, in_rom=True)
+    assert_refused(desk.flash("bluepill", "--yes"), target, hex(chip_id), *words)
 
 
-def test_a_drive_that_keeps_the_file_is_given_up(desk):
-    target = desk.plug_in("nucleo_g0b1", OTHER_PROGRAM, **ST_LINK)
-    desk.mount(target, "NOD_G0B1RE")
-    desk.watchers.clear()
-    assert_refused(desk.flash("nucleo_g0b1", "--yes"), target, "has not taken", "command again")
+@pytest.fixture
+def no_libusb(desk, monkeypatch):
+    def find(**wanted):
+        raise usb.core.NoBackendError("No backend available")
+
+    monkeypatch.setattr(libusb_package, "find", find)
+
+
+@pytest.mark.parametrize("in_rom", [True, False])
+def test_a_missing_libusb_is_named_at_once_and_no_bridge_is_stopped(desk, no_libusb, in_rom):
+    target = desk.plug_in("blackpill", program := image_of("blackpill"), **USB, in_rom=in_rom)
+    result = desk.flash("blackpill", typed="")
+    assert_refused(result, target, "libusb-1.0-0", program=program)
+    assert "Waiting" not in result.output
+    assert in_rom or target.link
+
+
+def test_an_adapter_needs_no_libusb(desk, no_libusb):
+    target = desk.plug_in("feather_f405", image_of("feather_f405") + b"older", **UART)
+    assert_flashed(desk.flash("feather_f405", "--port", "ttyUSB0"), target)
+
+
+@pytest.mark.parametrize(
+    "strings", [{}, {0: "\u0409"}, {0: "\u0409", 4: ""}, {0: "\u0409", 4: "\ud800@"}]
+)
+def test_a_usb_bootloader_that_does_not_describe_its_flash_is_named_as_such(desk, strings):
+    target = desk.plug_in("blackpill", OTHER_PROGRAM, **USB, in_rom=True)
+    target.dfu_rom.strings = strings
+    assert_refused(desk.flash("blackpill", "--yes"), target, "string descriptor", "hub")
+
+
+@both_roms
+def test_the_log_tells_each_step_and_is_silent_by_default(desk, caplog, name, cable):
+    desk.plug_in(name, **cable, in_rom=True)
+    with caplog.at_level(logging.DEBUG, "stm32_ws2812_host.flash"):
+        desk.flash(name)
+    for words in ("ports:", "the chip on", "option bytes", "erase sector 0", "write 0x08000000"):
+        assert words in caplog.text
+    assert max(record.levelno for record in caplog.records) < logging.WARNING

@@ -17,7 +17,7 @@ from stm32_ws2812_host.flash.flasher import RomPort
 from stm32_ws2812_host.flash.uart import UartBootloader
 
 from ..support import noise, tool
-from .rom_chip import PARTS, START, Chip, Clock
+from .rom_chip import OPTION_BYTES, PARTS, START, Chip, Clock
 from .rom_dfu import DNBUSY, DNLOAD_IDLE, DfuRom
 from .rom_uart import ACK, NACK, UartRom
 
@@ -79,6 +79,25 @@ def test_stm32flash_is_refused_by_protected_and_by_unerased_flash(tmp_path):
         assert stm32flash(port, "-c", "-k").returncode == 0
     assert not chip.read_protected
     assert set(chip.flash) == {0xFF}
+
+
+def test_stm32flash_lifts_write_protection():
+    chip = Chip(PARTS["bluepill"], noise(1024))
+    chip.locked = range(4)
+    with on_a_pty(chip, []) as port:
+        assert stm32flash(port, "-u").returncode == 0
+    assert not chip.locked
+    assert chip.flash.startswith(noise(1024))
+
+
+@pytest.mark.parametrize("name", BOARDS)
+def test_stm32flash_knows_the_same_place_for_the_option_bytes(name, tmp_path):
+    """It refuses an address in no memory that it knows."""
+    chip = Chip(PARTS[name])
+    span = f"{OPTION_BYTES[chip.part.family]}:16"
+    with on_a_pty(chip, []) as port:
+        stm32flash(port, "-r", tmp_path / "options.bin", "-S", span)
+    assert (tmp_path / "options.bin").read_bytes() == chip.options[:16]
 
 
 def test_stm32flash_reads_what_went_in_through_pyserial(tmp_path):
