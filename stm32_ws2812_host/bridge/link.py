@@ -7,7 +7,9 @@ receive buffer, unconfirmed, so the same window also holds back a script that ou
 """
 
 from collections.abc import Callable, Iterable
+from functools import wraps
 from itertools import islice, zip_longest
+from typing import Any, TypeVar, cast
 
 from .errors import (
     BoardResetError,
@@ -34,6 +36,23 @@ USB_BYTES_PER_S = 19 * 64 / USB_FRAME_S
 USB_WINDOW_BYTES = 32768  # whatever the board's: USB holds back what it has no room for
 ROUTINE = frozenset(Reply(Operation.PIXELS, sequence, Status.OK, b"") for sequence in range(256))
 
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def _work(method: Method) -> Method:
+    """Marks a method in whose middle no other command may be sent."""
+
+    @wraps(method)
+    def marked(link: "Link", *arguments: Any, **keywords: Any) -> Any:
+        before = link.at_work
+        try:
+            link.at_work = True
+            return method(link, *arguments, **keywords)
+        finally:
+            link.at_work = before
+
+    return cast(Method, marked)
+
 
 class Link:
     identity: Identity
@@ -46,6 +65,7 @@ class Link:
         #: How long one byte takes, at best.
         self.byte_s = 1 / USB_BYTES_PER_S if self.usb else BITS_PER_BYTE / transport.baudrate
         self.in_session = False
+        self.at_work = False
         #: How long one frame of every strip takes: a command may have to wait for a few.
         self.frames_s = 0.0
         self.resends = 0
@@ -61,6 +81,7 @@ class Link:
         self._sent_at = 0.0  # when the line will have carried all that was written
         self.heard_at = self._progress_at = 0.0
 
+    @_work
     def connect(self, timeout_s: float | None = None) -> None:
         """Starts a session. The board closes whatever was open before."""
         self.in_session = False
@@ -81,6 +102,7 @@ class Link:
         """How much of a frame the next packet should carry."""
         return self.quality.payload(self.identity.max_payload)
 
+    @_work
     def post(
         self, operation: int, argument: int = 0, payload: bytes = b"", *, wants_reply: bool = False
     ) -> Ticket:
@@ -92,6 +114,7 @@ class Link:
         self._write()
         return ticket
 
+    @_work
     def post_all(self, operation: int, parts: Iterable[tuple[int, bytes]]) -> None:
         """As post() for each argument and payload, in as few writes as the window allows."""
         for argument, payload in parts:
@@ -118,6 +141,7 @@ class Link:
     def idle(self) -> bool:
         return not self._in_flight
 
+    @_work
     def poll(self, timeout_s: float) -> None:
         """Handles what has arrived, and what is overdue."""
         self._write()

@@ -3,6 +3,7 @@
 
 import struct
 from collections.abc import Iterator, Sequence
+from threading import get_ident
 from typing import Any
 
 from adafruit_stm32_ws2812.chips import Chip
@@ -66,6 +67,9 @@ class RemoteOutput:
         self.frame_bytes = lane_bytes * len(pins) * (2 if dither else 1)
         self.frame_s = 0.0  # known once it is open
         self._lane_bits, self._tick_s = 8 * lane_bytes, plan[0] / clock_hz
+        # Of each lane, in bytes of a frame.
+        self._lane_size = self.frame_bytes // len(pins)
+        self._header_size = len(chip.header) * (2 if dither else 1)
         self._reset_s = chip.reset_us / 1e6
         #: While set, write() leaves the frame for a `SyncGroup` to send.
         self.deferring = False
@@ -83,6 +87,7 @@ class RemoteOutput:
             + bytes(pin.number for pin in pins)
         )
         self._frame = b""
+        self._writers: set[int] = set()
         self._flags = PixelFlags.NONE
 
     def reopen(self, link: Link) -> None:
@@ -154,8 +159,10 @@ class RemoteOutput:
 
     def write(self, buffer: Any, repeat: bool) -> None:
         frame = bytes(buffer)
+        self._writers.add(get_ident())
 
         def send(link: Link) -> None:
+            self._require_open()
             if self._frame is not frame:  # else a restore has sent it already
                 self._frame = frame
                 self._flags = PixelFlags.REPEAT if repeat else PixelFlags.NONE
@@ -163,10 +170,19 @@ class RemoteOutput:
                 if not self.deferred:
                     self.resume(link)
 
-        self._session.run(send)
+        self._session.command(send)
 
     def wait(self) -> None:
-        self._session.run(self.finish)
+        def finish_if_open(link: Link) -> None:
+            if self in self._session.resources:  # else closing has waited for the last frame
+                self.finish(link)
+
+        self._session.command(finish_if_open)
+
+    def _require_open(self) -> None:
+        """Another thread may have closed it, and its number may be another strip's by now."""
+        if self not in self._session.resources:
+            raise ValueError("used after deinit(); create a new strip")
 
     def finish(self, link: Link) -> None:
         if self.deferred:  # a strip that is about to lose its power cannot wait for its group
@@ -179,6 +195,7 @@ class RemoteOutput:
             )
 
     def _status(self, link: Link) -> tuple[Any, ...]:
+        self._require_open()
         status = unpack("?II", link.request(Operation.STATUS, self.number).payload)
         self.last_stats = status[1:]
         return status
@@ -191,8 +208,17 @@ class RemoteOutput:
     def stats(self) -> tuple[int, ...]:
         return self._session.run(self._status)[1:]
 
+    def _dark_frame(self) -> bytes:
+        starts = range(0, len(self._frame), self._lane_size)
+        headers = (self._frame[start : start + self._header_size] for start in starts)
+        return b"".join(header.ljust(self._lane_size, b"\0") for header in headers)
+
     def close(self) -> None:
+        """Another thread may have lit the LEDs since deinit() turned them off."""
+
         def close_it(link: Link) -> None:
+            if self._writers - {get_ident()} and self._frame != (dark := self._dark_frame()):
+                self.write(dark, repeat=False)
             self.finish(link)
             self._status(link)
             link.request(Operation.CLOSE, self.number)
@@ -209,7 +235,7 @@ class RemoteLine:
         self.settle_s = settle_s
         self.pin = pin
         self._session = session
-        self._mode = mode
+        self._mode = self._first_mode = mode
 
     def _send(self, link: Link, action: LineAction) -> None:
         _accept(link.request(Operation.LINE, self.pin.number, bytes((action, self._mode))))
@@ -226,8 +252,21 @@ class RemoteLine:
 
     @value.setter
     def value(self, high: bool) -> None:
+        def send(link: Link) -> None:
+            if self not in self._session.resources:
+                raise ValueError("used after deinit(); create a new strip")
+            self._send(link, LineAction.SET)
+
         self._mode = LineMode.HIGH if high else LineMode.LOW
-        self._session.run(lambda link: self._send(link, LineAction.SET))
+        self._session.command(send)
 
     def deinit(self) -> None:
-        self._session.remove(self, lambda link: self._send(link, LineAction.CLOSE))
+        """Leaves the pin as it was opened, so a supply is off whatever another thread has done."""
+
+        def close_it(link: Link) -> None:
+            if self._mode != self._first_mode:
+                self._mode = self._first_mode
+                self._send(link, LineAction.SET)
+            self._send(link, LineAction.CLOSE)
+
+        self._session.remove(self, close_it)

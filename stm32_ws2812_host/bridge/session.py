@@ -5,11 +5,12 @@ import threading
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, ClassVar, Protocol, TypeVar
+from typing import ClassVar, Protocol, TypeVar
 
 from .absence import Absence
 from .errors import BoardResetError, BridgeError, LinkLostError, PortGoneError
 from .greeting import check_other_rates
+from .guard import CallGuard, postpone
 from .link import Link
 from .packets import Operation
 from .process import call_in_forked_child
@@ -54,8 +55,8 @@ class Session:
         self.resources: list[Resource] = []
         self.restores = 0
         self.closed = False
-        #: Held for each call. `run` puts a lock of its own in its place.
-        self.lock: Any = threading.RLock()
+        self.guard = CallGuard()
+        self.lock = self.guard.lock
         self._why_closed = "the bridge is closed; open a new one"
         self._failure: BridgeError | None = None
         self._failure_seen = False
@@ -84,7 +85,7 @@ class Session:
     @contextmanager
     def exclusive(self) -> Iterator[Link]:
         """The link, with the board holding all resources. May raise `BoardResetError`."""
-        with self.lock:
+        with self.guard.call():
             if self.closed:
                 raise BridgeError(self._why_closed)
             if self._absence and self._absence.wait():
@@ -129,6 +130,19 @@ class Session:
 
         return despite_restarts(attempt)
 
+    def in_turn(self, action: Callable[[], object]) -> None:
+        """Does it as one call. A finalizer or an ``on_change`` may ask for that between two
+        packets of a frame, and then it is done after the call that was interrupted."""
+        with self.guard.call():
+            if self.link.at_work:
+                postpone(lambda: self.in_turn(action))
+            else:
+                action()
+
+    def command(self, action: Callable[[Link], object]) -> None:
+        """As run(), for an action with no result, which can therefore wait for its turn."""
+        self.in_turn(lambda: self.run(action))
+
     def add(self, resource: Resource) -> None:
         def open_it(link: Link) -> None:
             # If Ctrl-C comes between these lines, only a restore brings both ends back in step.
@@ -144,7 +158,7 @@ class Session:
         self.run(open_it)
 
     def remove(self, resource: Resource, close: Callable[[Link], object]) -> None:
-        with self.lock:
+        def remove_it() -> None:
             if resource not in self.resources:
                 return
             try:
@@ -155,6 +169,8 @@ class Session:
                 raise
             finally:
                 self._set_resources([other for other in self.resources if other is not resource])
+
+        self.in_turn(remove_it)
 
     def _set_resources(self, resources: list[Resource]) -> None:
         self.resources = resources
@@ -189,7 +205,7 @@ class Session:
         """Resends what was lost and notices a restart, while the script does something else."""
 
         def attempt() -> None:
-            with self.lock:
+            with self.guard.call():
                 if self._absence and not self._absence.look():
                     self._absence.usb.pause(timeout_s)
                     return
@@ -203,26 +219,27 @@ class Session:
     def tend_unless_busy(self, timeout_s: float) -> None:
         """Takes in what has arrived. A thread that has the link does that anyway, so this does
         not wait for it to finish."""
-        if self.lock.acquire(timeout=timeout_s):
-            try:
+        with self.guard.call(timeout_s) as is_free:
+            if is_free and not self.link.at_work:
                 self.run(lambda link: self.tend(timeout_s))  # run() reports a board that is away
-            finally:
-                self.lock.release()
 
     def _keep_tending(self) -> None:
         while not self._stop.wait(TEND_EVERY_S):
-            with self.lock:
-                try:
-                    if self.usable or self._absence:
-                        self.tend(0)
-                except BridgeError as error:  # the script's next call reports it
-                    self._failure = self._failure or error
-                    self._failure_seen = False
-                except Exception:  # of the script's own on_change, which must not end the tending
-                    traceback.print_exc()
+            try:
+                self.in_turn(self._tend_in_background)
+            except Exception:  # of the script's own on_change, which must not end the tending
+                traceback.print_exc()
+
+    def _tend_in_background(self) -> None:
+        try:
+            if self.usable or self._absence:
+                self.tend(0)
+        except BridgeError as error:  # the script's next call reports it
+            self._failure = self._failure or error
+            self._failure_seen = False
 
     def reconnect(self) -> None:
-        with self.lock:
+        with self.guard.call():
             if self.closed:
                 raise BridgeError(self._why_closed)
             self.link.transport.close()
@@ -240,7 +257,8 @@ class Session:
 
     def _leave_to_parent(self) -> None:
         """Two processes would number their packets alike, and the board would drop one's."""
-        self.lock = threading.RLock()  # its holder may be a thread that was not copied
+        self.lock = self.guard.lock = threading.RLock()  # its holder may not have been copied
+        self.link.at_work = False
         self.closed, self._absence, self._failure = True, None, None
         self._why_closed = (
             f"the bridge on {self.link.transport.name} belongs to the parent process; use a "
@@ -249,6 +267,6 @@ class Session:
 
     def close(self) -> None:
         self._stop.set()
-        with self.lock:
+        with self.guard.call():
             self.closed, self._absence = True, None
             self.link.transport.close()

@@ -15,6 +15,7 @@ from threading import Thread, get_ident
 from types import FrameType
 from typing import Any
 
+from ..bridge.guard import in_call
 from .patches import replacing
 
 #: Makes the main thread look at what it was sent. Scripts have no use for these signals.
@@ -45,7 +46,7 @@ class Interruptions:
     @property
     def held(self) -> bool:
         """Whether the calling thread must not be interrupted now."""
-        return self._holds[get_ident()] > 0
+        return self._holds[get_ident()] > 0 or in_call()
 
     def hold(self) -> None:
         self._holds[get_ident()] += 1

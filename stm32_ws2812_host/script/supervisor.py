@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from time import perf_counter, sleep
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..bridge.bridge import Bridge
 from .interruptions import Interruptions
@@ -125,35 +125,6 @@ class Supervisor:
                 return
 
 
-class Gate:
-    """Stands in for a bridge's lock: a call begins in that thread's turn, and runs whole."""
-
-    def __init__(
-        self, lock: Any, interruptions: Interruptions, give_way: Callable[[], None] = lambda: None
-    ) -> None:
-        self._lock = lock
-        self._interruptions = interruptions
-        self._give_way = give_way
-
-    def acquire(self, timeout: float = -1) -> bool:
-        self._give_way()
-        self._interruptions.deliver()
-        self._interruptions.hold()
-        if self._lock.acquire(timeout=timeout):
-            return True
-        self._interruptions.release()
-        return False
-
-    def release(self) -> None:
-        self._lock.release()
-        self._interruptions.release()
-
-    __enter__ = acquire
-
-    def __exit__(self, *exception: object) -> None:
-        self.release()
-
-
 @contextmanager
 def supervising_real(bridge: Bridge, seconds: float | None) -> Iterator[Supervisor]:
     interruptions = Interruptions()
@@ -166,7 +137,8 @@ def supervising_real(bridge: Bridge, seconds: float | None) -> Iterator[Supervis
             sleep(min(left, SLEEP_SLICE_S))
             interruptions.deliver()
 
-    bridge.session.lock = Gate(bridge.session.lock, interruptions)
+    guard = bridge.session.guard
+    guard.before_call = guard.after_call = interruptions.deliver
     with (
         interruptions.taking_signals(),
         replacing(time, sleep=sliced_sleep),
@@ -180,7 +152,13 @@ def supervising_virtual(board: "VirtualBoard", seconds: float | None) -> Iterato
     interruptions = Interruptions()
     scheduler = Scheduler(lambda: board.now, board.sleep, interruptions)
     spawn = partial(scheduler.start, _launch)
-    board.session.lock = Gate(board.session.lock, interruptions, scheduler.give_way)
+
+    def take_turn() -> None:
+        scheduler.give_way()
+        interruptions.deliver()
+
+    guard = board.session.guard
+    guard.before_call, guard.after_call = take_turn, interruptions.deliver
     with (
         interruptions.taking_signals(),
         scheduler,
