@@ -74,6 +74,16 @@ class Bridge:
         return self.session.link.transport.name
 
     @property
+    def now(self) -> float:
+        """Seconds on the clock that `sleep` follows."""
+        return self.session.link.transport.now()
+
+    @property
+    def real_time(self) -> bool:
+        """Whether time passes by itself, as it does not on a virtual board."""
+        return self.session.link.transport.real_time
+
+    @property
     def outputs(self) -> list[RemoteOutput]:
         return [item for item in self.session.resources if isinstance(item, RemoteOutput)]
 

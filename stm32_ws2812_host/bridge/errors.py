@@ -42,6 +42,12 @@ class OldFirmwareError(BridgeError):
 class StripTooLongError(MemoryError, ValueError):
     """A MemoryError, as on a board; and a ValueError, as the cause is the length asked for."""
 
+    def __init__(self, message: str, leds: int = 0, fitting: int = 0) -> None:
+        super().__init__(message)
+        self.leds = leds
+        #: About how many LEDs there is room for.
+        self.fitting = fitting
+
 
 def stopped_answering(port: str) -> str:
     return f"{port} stopped answering; check its cable and power, or press its reset button"

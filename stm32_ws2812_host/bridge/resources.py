@@ -137,9 +137,12 @@ class RemoteOutput:
 
     def _too_long(self, needed: int, free: int) -> StripTooLongError:
         fitting = max(0, self._leds + (free - needed - 2 * WORD) // self._bytes_per_led)
+        fitting -= fitting % len(self.pins)
         return StripTooLongError(
             f"{self._leds} LEDs need {needed} bytes of the board's RAM and {free} are free; "
-            f"about {fitting - fitting % len(self.pins)} would fit, or deinit() another strip"
+            f"about {fitting} would fit, or deinit() another strip",
+            self._leds,
+            fitting,
         )
 
     def resume(self, link: Link) -> None:

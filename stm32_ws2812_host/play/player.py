@@ -31,12 +31,12 @@ class Player:
         self._wall = wall
         self._feed = feed
         self._stop = stop
-        self._clock = wall.bridges[0].session.link.transport
+        self._clock = wall.bridges[0]
         self._started = 0.0
 
     def play(self, hold: bool = False) -> None:
         """:param hold: waits for the time limit or Ctrl-C after the last frame."""
-        self._started = self._clock.now()
+        self._started = self._clock.now
         frame_s = self._wall.frame_s
         ends_s = 0.0
         while self._await_frame():
@@ -56,7 +56,7 @@ class Player:
         self._wall.wait()
 
     def _update_time(self) -> float:
-        self.elapsed_s = self._clock.now() - self._started
+        self.elapsed_s = self._clock.now - self._started
         return self.elapsed_s
 
     def _going(self) -> bool:
@@ -76,4 +76,4 @@ class Player:
 
     def _sleep_until(self, time_s: float) -> None:
         while self._going() and (left := min(time_s, self.limit_s) - self.elapsed_s) > ROUNDING_S:
-            self._wall.bridges[0].sleep(min(left, SLEEP_SLICE_S))
+            self._clock.sleep(min(left, SLEEP_SLICE_S))

@@ -30,7 +30,7 @@ class Output:
         self._recovery = Recovery(wall.bridges)
         self._stage = stage
         self._tell = tell
-        self._clock = wall.bridges[0].session.link.transport
+        self._clock = wall.bridges[0]
         self._frame: bytes | None = None
         self._busy_until = 0.0
         self._retry_at = 0.0
@@ -51,7 +51,7 @@ class Output:
 
     def _go_on(self, frame: bytes | None, waited_s: float) -> None:
         if not self._clock.real_time:  # so that a recording has the pauses too
-            self._wall.bridges[0].sleep(waited_s)
+            self._clock.sleep(waited_s)
         if frame:
             self._show(frame)
         elif not self._recovery.complete:
@@ -68,12 +68,12 @@ class Output:
             self.trouble = str(error)
 
     def _show(self, frame: bytes, only_on: list[Bridge] | None = None) -> None:
-        starts_at = max(self._busy_until, self._clock.now())
+        starts_at = max(self._busy_until, self._clock.now)
         self._wall.show(self._stage.patch.picture(frame), only_on)
         self._busy_until = starts_at + self.frame_s
         self.shown += 1
-        if (early_s := self._busy_until - OVERLAP * self.frame_s - self._clock.now()) > 0:
-            self._wall.bridges[0].sleep(early_s)
+        if (early_s := self._busy_until - OVERLAP * self.frame_s - self._clock.now) > 0:
+            self._clock.sleep(early_s)
 
     def _retry(self) -> None:
         if perf_counter() < self._retry_at:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from adafruit_stm32_ws2812 import CHIPS
+
 from ..firmware.boards import find_board
 from .layout import PIXEL_ORDERS, Lane, Layout, Panel, WallBoard
 from .layout_file import refuse_shared_ports
@@ -21,9 +23,11 @@ def one_panel(panel: Panel, pin: str, *, pixel_order: str | None, **leds: Any) -
         raise OptionError(f"--pixel-order is RGB or RGBW in any order, not {order!r}")
     try:
         board = WallBoard((Lane(pin, (panel,)),), pixel_order=order, **leds)
-    except ValueError as error:
+    except ValueError:
+        usual = CHIPS[leds.get("chip", WallBoard.chip)].order
+        letters = usual if "W" in usual else "RGB or RGBW"
         raise OptionError(
-            str(error).replace("pixel_order", "for this chip, --pixel-order")
+            f"for this chip, --pixel-order must be {letters} in any order, not {order!r}"
         ) from None
     return Layout((board,))
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from adafruit_stm32_ws2812 import CHIPS, NeoPixel, ParallelNeoPixel
 
 from ..bridge.bridge import Bridge
+from ..bridge.errors import StripTooLongError
 from ..bridge.packets import Operation, encode
 from ..bridge.pins import Pin
 from ..bridge.sync import SyncGroup
@@ -97,10 +98,13 @@ class Wall:
         for number, (board, bridge) in enumerate(zip(layout.boards, bridges, strict=True), 1):
             try:
                 self._open_board(board, bridge)
+            except StripTooLongError as error:  # whose own advice is for scripts
+                raise ValueError(
+                    f"board {number} ({bridge.port}): {error.leds} LEDs need more RAM than is "
+                    f"free; about {error.fitting} would fit, or use more boards"
+                ) from error
             except ValueError as error:
-                # The driver's advice is for scripts.
-                text = str(error).replace("deinit() another strip", "use more boards")
-                raise ValueError(f"board {number} ({bridge.port}): {text}") from error
+                raise ValueError(f"board {number} ({bridge.port}): {error}") from error
         pixels = [strip.pixels for strips in self._strips for strip in strips]
         self._group = SyncGroup(pixels, self.sync_pins) if layout.synced else None
 

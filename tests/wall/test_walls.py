@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: MIT
+import re
 import shutil
 from pathlib import Path
 
@@ -108,3 +109,9 @@ def test_the_hungriest_board_keeps_its_current_limit_and_the_wall_has_no_seam(pl
 def test_a_wall_that_its_boards_cannot_drive_stays_dark(refusal, opened, boards, words):
     assert words in refusal(png([[WHITE]]), layout(*boards), early=False)
     assert not any(leds.frame_count for board in opened for leds in board.strips.values())
+
+
+def test_a_lane_that_is_too_long_for_the_boards_ram_asks_for_more_boards(refusal):
+    message = refusal(png([[WHITE]]), "--size 100x100 --virtual bluepill", early=False)
+    advice = re.search(r"10000 LEDs need .* about (\d+) would fit, or use more boards$", message)
+    assert 1000 < int(advice[1]) < 20 * 1024 / 3
