@@ -42,6 +42,7 @@ NAMES = {
         ),
         "firmware.image",
     ),
+    "script.supervisor": {"Gate": "bridge.guard:CallGuard"},
     "virtual.cpu": dict.fromkeys(
         ("Cpu", "LONGEST_SLICE_PS", "RACING_SLICE_PS"), "virtual.cpu.processor"
     ),

@@ -32,30 +32,26 @@ def definitions():
 
 
 def documented(root):
-    """Each "module:name" that the manual or an example mentions, with any list of members."""
+    """Each "module:name" that the manual or an example mentions."""
     pages = [root / "README.rst", *root.glob("docs/*.rst"), *root.glob("examples/**/*.py")]
     text = "\n".join(page.read_text("utf-8") for page in pages)
     words = set(re.findall(r"`~?(\w+)", text))
     names = {
-        f"{module}:{name}": None
+        f"{module}:{name}"
         for module, defined in definitions().items()
         for name in words.intersection(defined)
         if name[0].isupper() and name not in import_module(HOST).__all__
     }
-    names |= {f"{BOARD}:{name}": None for name in words.intersection(dir(import_module(BOARD)))}
+    names |= {f"{BOARD}:{name}" for name in words.intersection(dir(import_module(BOARD)))}
     for module, imported in re.findall(rf"from ((?:{BOARD}|{HOST})\S*) import ([\w, ]+)", text):
-        names |= {f"{module}:{name.strip()}": None for name in imported.split(",")}
-    directives = r"^\.\. (module|data|auto\w+):: (\S+)(?:\n +:members: (.+))?"
-    for kind, name, members in re.findall(directives, text, re.MULTILINE):
+        names |= {f"{module}:{name.strip()}" for name in imported.split(",")}
+    directives = r"^\.\. (module|data|auto\w+):: (\S+)"
+    for kind, name in re.findall(directives, text, re.MULTILINE):
         if kind == "module":
             module = name
         else:
-            names[f"{module}:{name}"] = members.split(", ") if members else None
-    return {
-        path: members
-        for path, members in names.items()
-        if not inspect.ismodule(pkgutil.resolve_name(path))
-    }
+            names.add(f"{module}:{name}")
+    return [path for path in names if not inspect.ismodule(pkgutil.resolve_name(path))]
 
 
 def arguments(function):
@@ -98,15 +94,10 @@ def _source(cls):
         return ""
 
 
-def describe(path, only=None):
+def describe(path):
     value = pkgutil.resolve_name(path)
     if inspect.isclass(value):
-        chosen = {
-            name: member
-            for name, member in members(value).items()
-            if only is None or name in only or name.startswith("__")
-        }
-        return {"arguments": arguments(value), "members": chosen}
+        return {"arguments": arguments(value), "members": members(value)}
     return {"keys": list(value)} if isinstance(value, dict) else {"value": repr(value)}
 
 
@@ -156,6 +147,6 @@ def commands():
 
 
 if __name__ == "__main__":
-    names = {path: describe(path, only) for path, only in documented(Path.cwd()).items()}
+    names = {path: describe(path) for path in documented(Path.cwd())}
     parts = {"definitions": definitions(), "results": results(), "commands": commands()}
     print(json.dumps({"names": names, **parts}))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""The first release, taken from this project's history: its sources, its host and its firmware."""
+"""A release, taken from this project's history: its sources, its host and its firmware."""
 
 import io
 import os
@@ -14,7 +14,7 @@ import pytest
 
 from ..support import ROOT, tool
 
-COMMIT = "1273ee8"
+FIRST, SECOND = COMMITS = ("1273ee8", "a0d91d5")
 CACHE = ROOT / ".pytest_cache" / "releases"
 BUILD = "import sys, pathlib, native.images as i; i.build(sys.argv[1], pathlib.Path(sys.argv[2]))"
 
@@ -22,7 +22,8 @@ BUILD = "import sys, pathlib, native.images as i; i.build(sys.argv[1], pathlib.P
 class Release:
     """Skips the test where there is no history. Parallel test workers may share its folder."""
 
-    def __init__(self, commit=COMMIT):
+    def __init__(self, commit):
+        self.commit = commit
         self.root = CACHE / commit
         if not self.root.exists():
             _extract(commit, self.root)
@@ -45,7 +46,8 @@ class Release:
 
     def image(self, board):
         """The path of its bridge firmware. Its own virtual boards work once this has built it."""
-        elf = self.root / "stm32_ws2812_host" / "images" / f"{board}.elf"
+        folder = "images" if self.commit == FIRST else "firmware/images"
+        elf = self.root / "stm32_ws2812_host" / folder / f"{board}.elf"
         if not elf.exists():
             elf.parent.mkdir(exist_ok=True)
             with tempfile.TemporaryDirectory(dir=CACHE) as folder:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""Whatever the first release offered is still there. Optional additions are allowed."""
+"""Whatever a release offered is still there. Optional additions are allowed."""
 
 import json
 import subprocess
@@ -108,14 +108,15 @@ def test_commands_keep_their_flags(released):
 
 
 def test_every_module_function_and_class_of_the_host_imports_from_its_old_path(released):
-    assert "load_elf" in released["definitions"][f"{HOST}.firmware"]
-    lost = [
-        f"{module.__name__}.{name}"
-        for path, names in released["definitions"].items()
-        for module in [import_module(path)]
-        for name in names
-        if not hasattr(module, name)
-    ]
+    assert "Bridge" in released["definitions"][f"{HOST}.bridge.bridge"]
+    lost = []
+    for path, names in released["definitions"].items():
+        try:
+            module = import_module(path)
+        except ModuleNotFoundError:
+            lost.append(path)
+        else:
+            lost += [f"{path}.{name}" for name in names if not hasattr(module, name)]
     assert lost == [], "add these to stm32_ws2812_host/moved.py"
 
 

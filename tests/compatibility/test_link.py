@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: MIT
-"""Either end of the link may be the first release."""
+"""Either end of the link may be that of a release."""
 
 import pytest
 
 import adafruit_stm32_ws2812 as neopixel
 from native.images import IMAGES
-from stm32_ws2812_host import BridgeError, VirtualBoard
+from stm32_ws2812_host import BridgeError
+from stm32_ws2812_host.bridge.diagnosis import report
 from stm32_ws2812_host.firmware.image import convert
 
 from ..bridge.rig import Cable, show_noise, strip, virtual_bridge
@@ -27,6 +28,15 @@ with host.Bridge(sys.argv[1]) as bridge:
     pixels.fill((1, 2, 3))
     print(pixels.engine, len(bridge.free_pins()))
 """
+OLD_HOST_READING = """
+import sys, stm32_ws2812_host as host
+host.Bridge(sys.argv[1]).install_modules()
+import board, digitalio
+with digitalio.DigitalInOut(board.PA0) as button:
+    for pull in (digitalio.Pull.UP, digitalio.Pull.DOWN):
+        button.pull = pull
+        print(int(button.value))
+"""
 OLD_HOST_ON_A_PORT = """
 import random, sys, adafruit_stm32_ws2812 as neopixel, stm32_ws2812_host as host
 with host.Bridge(sys.argv[1]) as bridge:
@@ -37,9 +47,8 @@ with host.Bridge(sys.argv[1]) as bridge:
 
 
 @pytest.fixture
-def board(release, boards):
-    """A bridge that was flashed with the release."""
-    return boards("bluepill", firmware=release.image("bluepill").read_bytes())
+def board(release, flashed_with):
+    return flashed_with(release)
 
 
 def test_a_bridge_flashed_with_the_release_lights_a_strip(board):
@@ -61,7 +70,24 @@ def test_it_survives_a_lossy_line_and_a_reset(board):
     assert board.leds("PA7").shown == frame
 
 
-def test_what_it_lacks_gets_flash_it_again_and_the_rest_goes_on(board):
+def test_doctor_describes_it(board):
+    lines = dict(report(board))
+    assert lines["Firmware"].startswith("bluepill bridge")
+    assert "0 damaged" in lines["Link errors"]
+
+
+def test_the_second_works_on_usb_and_comes_back_after_unplugging(second_release, flashed_with):
+    board = flashed_with(second_release, link="usb")
+    frame = show_noise(pixels := strip(board, 300), 1)
+    pixels.wait()
+    board.usb.unplug()
+    board.usb.plug()
+    pixels.wait()
+    assert sent(board.leds("PA7")) == [frame, frame]
+
+
+def test_what_the_first_lacks_gets_flash_it_again_and_the_rest_goes_on(first_release, flashed_with):
+    board = flashed_with(first_release)
     pixels = strip(board)
     with pytest.raises(BridgeError, match="has no bootloader command; flash it again"):
         board.enter_bootloader()
@@ -70,14 +96,16 @@ def test_what_it_lacks_gets_flash_it_again_and_the_rest_goes_on(board):
     assert sent(board.leds("PA7")) == [frame]
 
 
-def test_it_has_no_usb_until_it_is_flashed_again(release):
+def test_the_first_has_no_usb_until_it_is_flashed_again(first_release, flashed_with):
     with pytest.raises(BridgeError, match=r"not appear on USB.*flash it again"):
-        VirtualBoard("bluepill", link="usb", firmware=release.image("bluepill").read_bytes())
+        flashed_with(first_release, link="usb")
 
 
-def test_flashing_it_again_needs_its_buttons_but_no_question(release, monkeypatch, tmp_path):
+def test_flashing_the_first_again_needs_its_buttons_but_no_question(
+    first_release, monkeypatch, tmp_path
+):
     desk = Desk(monkeypatch, tmp_path)
-    old = convert(release.image("bluepill").read_bytes(), ".bin")
+    old = convert(first_release.image("bluepill").read_bytes(), ".bin")
     target = desk.plug_in("bluepill", old, adapter="ttyUSB0")
     desk.after(1.5, target.enter_rom)
     result = desk.flash("bluepill", typed="")
@@ -93,9 +121,15 @@ def test_the_released_host_drives_todays_firmware_on_a_port(release, tmp_path, n
     assert frames_in_vcd(tmp_path / "pins.vcd", "PA7") == [noise(1200, seed) for seed in range(3)]
 
 
-def test_the_released_host_is_not_told_of_an_engine_that_it_does_not_know(release, tmp_path):
+def test_the_second_host_reads_inputs_and_health_from_todays_firmware(second_release):
+    with virtual_bridge() as server:
+        assert second_release.python("-c", OLD_HOST_READING, server.port).split() == ["1", "0"]
+        assert "0 damaged" in second_release.cli("doctor", "--port", server.port)
+
+
+def test_the_first_host_is_not_told_of_an_engine_that_it_does_not_know(first_release, tmp_path):
     with virtual_bridge("--vcd", tmp_path / "pins.vcd", board="nucleo_g0b1") as server:
-        said = release.python("-c", OLD_HOST_ON_A_UART_PIN, server.port)
+        said = first_release.python("-c", OLD_HOST_ON_A_UART_PIN, server.port)
     assert said.split() == ["bitbang", "50"]
     assert frames_in_vcd(tmp_path / "pins.vcd", "PC0") == [b"\2\1\3"]
 
