@@ -5,7 +5,8 @@
 #include "../native/bridge/timebase.h"
 
 volatile struct {
-    uint16_t lanes, route, lane_bytes, divider, t0h, t1h, period, reset_us, first_pin, go;
+    uint16_t lanes, route, lane_bytes, divider, t0h, t1h, period, reset_us, first_pin;
+    uint16_t lends_a_table, go;
 } job;
 volatile uint32_t frames, late_refills;
 
@@ -34,7 +35,10 @@ int main(void) {
         return 1;
     }
     struct ws_strip *strip = ws_port_open(&request, free_ram_start);
-    const uint8_t *pixels = free_ram_start + needed; // whatever RAM held at power-up
+    uint8_t *pixels = free_ram_start + needed; // whatever RAM held at power-up
+    if (job.lends_a_table) {
+        pixels += ws_expander_borrow(&strip->ring.expander, pixels, WS_EXPANDER_LOAN_BYTES);
+    }
     for (;;) {
         uint8_t *buffer;
         while (!(buffer = ws_strip_free_buffer(strip))) {

@@ -35,11 +35,12 @@ def instructions_per_frame(
     route = [each.engine for each in in_firmware].index(engine)
     clock_hz = in_firmware[route].clock_hz
     plan = plan_for(engine, CHIPS[chip], clock_hz)
-    job = (lanes, route, 3 * n // lanes, *plan, CHIPS[chip].reset_us, first_pin.number, 1)
+    job = (lanes, route, 3 * n // lanes, *plan, CHIPS[chip].reset_us, first_pin.number)
+    job += (lanes == 1, 1)
 
     machine = Machine(board, _firmware(board))
     machine.run_until(10 * PS_PER_MS)
-    machine.write(machine.symbols["job"], struct.pack("<10H", *job))
+    machine.write(machine.symbols["job"], struct.pack("<11H", *job))
 
     def instructions_at(frames: int) -> int:
         def reached() -> bool:

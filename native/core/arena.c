@@ -36,20 +36,28 @@ size_t ws_arena_free_at_end(const struct ws_arena *arena) {
     return (size_t)(arena->end - used);
 }
 
+// A strip that repeats its frames may be sending at any time, so no loan could be taken back.
+static struct ws_strip *borrower(const struct ws_arena *arena, unsigned number) {
+    struct ws_strip *strip = arena->tenants[number].strip;
+    return strip && !ws_strip_can_repeat(strip) ? strip : NULL;
+}
+
 void ws_arena_lend_spare(struct ws_arena *arena) {
     size_t spare;
     uint8_t *next = ws_arena_largest_gap(arena, &spare);
+    const uint8_t *end = next + spare;
     for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
-        struct ws_strip *strip = arena->tenants[i].strip;
-        if (!strip || ws_strip_can_repeat(strip)) { // it owns both of its buffers
-            continue;
+        struct ws_strip *strip = borrower(arena, i);
+        if (strip) {
+            size_t bytes = ws_strip_buffer_memory(strip->frame_bytes);
+            strip->buffers[1] = bytes <= (size_t)(end - next) ? next : NULL;
+            next += strip->buffers[1] ? bytes : 0;
         }
-        size_t bytes = ws_strip_buffer_memory(strip->frame_bytes);
-        strip->buffers[1] = NULL;
-        if (bytes <= spare) {
-            strip->buffers[1] = next;
-            next += bytes;
-            spare -= bytes;
+    }
+    for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
+        struct ws_strip *strip = borrower(arena, i);
+        if (strip && strip->ring.slots && !strip->ring.rising) {
+            next += ws_expander_borrow(&strip->ring.expander, next, (size_t)(end - next));
         }
     }
 }

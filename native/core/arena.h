@@ -17,12 +17,13 @@ struct ws_arena {
     struct ws_tenant tenants[WS_MAX_STRIPS];
 };
 
-// The start of the largest stretch that no strip needs, and its size. Second frame buffers count
-// as free: they are on loan.
+// The start of the largest stretch that no strip needs, and its size. What is on loan counts as
+// free.
 uint8_t *ws_arena_largest_gap(const struct ws_arena *arena, size_t *bytes);
 
 // How much no strip needs at the arena's end, which may be moved down by as much.
 size_t ws_arena_free_at_end(const struct ws_arena *arena);
 
-// Takes every loan back, then lends what is spare as second frame buffers. No strip may be busy.
+// Takes every loan back, then lends what is spare: as second frame buffers, and after those as
+// tables for wide symbols. No strip may be busy.
 void ws_arena_lend_spare(struct ws_arena *arena);

@@ -3,6 +3,12 @@
 
 #include <stdbool.h>
 
+#ifdef __OPTIMIZE_SIZE__
+#define FOR_SPEED 0
+#else
+#define FOR_SPEED 1
+#endif
+
 // The byte that makes a USART with an inverted output send these ticks, the first of them on top.
 // That one is its start bit, and the last its stop bit. Data goes out from the lowest bit up.
 static uint8_t character_for(unsigned ticks) {
@@ -34,64 +40,79 @@ static void expand_part(const struct ws_symbols *symbols, unsigned value, void *
     ws_copy(target, whole + first, count);
 }
 
-// Tables come in three shapes:
-//   by byte    256 entries, each a whole expansion. The fastest, and the largest.
-//   by halves  the first bits / 2 bytes go by the high nibble, and the rest by the low five bits,
-//              as an odd symbol straddles the middle. Each half is two pieces that may overlap.
-//   by nibble  16 entries of four 32-bit symbols.
-struct __attribute__((may_alias)) halves {
+// Tables come in four shapes. Only the first is large, and it is the fastest.
+//   by byte     256 entries, each a whole expansion.
+//   two words   up to 8 bytes: the first word goes by the high nibble, and the last by the low bits
+//               that it spans. Where they overlap, the last is right.
+//   four words  up to 16 bytes: the first bits / 2 go by the high nibble, and the rest by the low
+//               five bits, as an odd symbol straddles the middle. A half's two words may overlap.
+//   by nibble   16 entries of four 32-bit symbols.
+struct __attribute__((may_alias)) two_words {
+    uint32_t first[16], last[];
+};
+
+struct __attribute__((may_alias)) four_words {
     uint32_t high_start[16], high_end[16], low_start[32], low_end[32];
 };
 
-static bool by_byte(unsigned bits) {
-    return WS_UNALIGNED_ACCESS ? bits <= 4 : bits <= 16;
+// A Cortex-M0 can store two words only if both are aligned.
+WS_INLINE bool by_byte(unsigned bits) {
+    return WS_UNALIGNED_ACCESS ? bits <= 4 : bits <= 16 && bits != 8;
+}
+
+WS_INLINE bool can_borrow(unsigned bits) {
+    return WS_BORROWS_TABLES && !by_byte(bits) && bits > 8 && bits <= 16;
 }
 
 WS_INLINE unsigned byte_entry(unsigned bits) {
     return (bits + 3) & ~3u;
 }
 
-WS_INLINE unsigned piece_bytes(unsigned bits) {
-    return bits < 8 ? 2 : 4;
-}
-
-static void build_halves(const struct ws_symbols *symbols, struct halves *halves) {
-    unsigned bits = symbols->bits, middle = bits / 2, piece = piece_bytes(bits);
-    for (unsigned value = 0; value < 16; value++) {
-        expand_part(symbols, value << 4, &halves->high_start[value], 0, piece);
-        expand_part(symbols, value << 4, &halves->high_end[value], middle - piece, piece);
-    }
-    for (unsigned value = 0; value < 32; value++) {
-        expand_part(symbols, value, &halves->low_start[value], middle, piece);
-        expand_part(symbols, value, &halves->low_end[value], bits - piece, piece);
-    }
+// The last word spans 32 / bits symbols, rounded up: 7 of 5 bits, down to 4 of 8.
+WS_INLINE unsigned last_word_entries(unsigned bits) {
+    return 16u << (8 - bits);
 }
 
 size_t ws_expander_table_bytes(unsigned bits) {
-    if (by_byte(bits)) {
-        return 256 * byte_entry(bits);
+    return by_byte(bits) ? 256 * byte_entry(bits)
+           : bits <= 8   ? sizeof(struct two_words) + 4 * last_word_entries(bits)
+           : bits <= 16  ? sizeof(struct four_words)
+                         : 16 * sizeof(ws_four_words);
+}
+
+// Entry `n` is `size` bytes, from byte `first` on, of what `n << shift` expands to.
+static void build(const struct ws_symbols *symbols, void *table, unsigned entries, unsigned shift,
+                  unsigned first, unsigned size) {
+    for (unsigned n = 0; n < entries; n++) {
+        expand_part(symbols, n << shift, (uint8_t *)table + n * byte_entry(size), first, size);
     }
-    return bits == 32 ? 16 * sizeof(ws_four_words) : sizeof(struct halves);
 }
 
 void ws_expander_init(struct ws_expander *expander, const struct ws_symbols *symbols,
                       uint8_t *table) {
     unsigned bits = symbols->bits;
     expander->table = table;
+    expander->loan = NULL;
     expander->bits = symbols->bits;
     expander->framed = symbols->framed;
     if (by_byte(bits)) {
-        for (unsigned value = 0; value < 256; value++, table += byte_entry(bits)) {
-            expand_part(symbols, value, table, 0, bits);
-        }
-    } else if (bits == 32) {
-        for (unsigned value = 0; value < 16; value++, table += sizeof(ws_four_words)) {
-            expand_part(symbols, value << 4, table, 0, sizeof(ws_four_words));
-        }
+        build(symbols, table, 256, 0, 0, bits);
+    } else if (bits <= 8) {
+        struct two_words *words = (struct two_words *)table;
+        build(symbols, words->first, 16, 4, 0, 4);
+        build(symbols, words->last, last_word_entries(bits), 0, bits - 4, 4);
+    } else if (bits <= 16) {
+        struct four_words *words = (struct four_words *)table;
+        build(symbols, words->high_start, 16, 4, 0, 4);
+        build(symbols, words->high_end, 16, 4, bits / 2 - 4, 4);
+        build(symbols, words->low_start, 32, 0, bits / 2, 4);
+        build(symbols, words->low_end, 32, 0, bits - 4, 4);
     } else {
-        build_halves(symbols, (struct halves *)table);
+        build(symbols, table, 16, 4, 0, sizeof(ws_four_words));
     }
 }
+
+// Nothing below stores past its last byte: that would land in the half that DMA is reading.
 
 static void expand_by_nibble(const uint8_t *table, uint8_t *target, const uint8_t *source,
                              const uint8_t *end) {
@@ -103,14 +124,72 @@ static void expand_by_nibble(const uint8_t *table, uint8_t *target, const uint8_
     }
 }
 
-// Nothing below stores past its last byte: that would land in the half that DMA is reading.
+WS_INLINE void store(uint8_t *target, uint32_t word) {
+    if (WS_UNALIGNED_ACCESS) {
+        *(ws_unaligned_word *)target = word;
+    } else {
+        *(ws_word *)target = word;
+    }
+}
+
+// Opaque to the compiler, a column keeps its own register, and each look-up is one instruction.
+WS_INLINE const ws_word *column(const uint32_t *words) {
+    __asm__("" : "+r"(words));
+    return words;
+}
+
+WS_INLINE void expand_by_words(const uint8_t *table, uint8_t *target, const uint8_t *source,
+                               const uint8_t *end, unsigned bits) {
+    const struct four_words *four = (const struct four_words *)table;
+    const ws_word *first = four->high_start, *high_end = column(four->high_end);
+    const ws_word *low_start = column(four->low_start);
+    const ws_word *last =
+        column(bits > 8 ? four->low_end : ((const struct two_words *)table)->last);
+    unsigned low_mask = bits > 8 ? 31 : last_word_entries(bits) - 1;
+    for (; source != end; target += bits) {
+        unsigned high = *source >> 4, low = *source & low_mask;
+        source++;
+        store(target, first[high]);
+        if (bits > 8) {
+            store(target + bits / 2 - 4, high_end[high]);
+            store(target + bits / 2, low_start[low]);
+        }
+        store(target + bits - 4, last[low]);
+    }
+}
+
+// An entry is the first three words of an expansion, and the last.
+WS_INLINE void store_entry(uint8_t *target, const ws_four_words *entry, unsigned bits) {
+#if defined(__thumb2__) // compilers will not use this instruction by themselves
+    register uint32_t a __asm__("r4"), b __asm__("r5"), c __asm__("r6"), d __asm__("r12");
+    __asm__("ldmia %4, {%0, %1, %2, %3}"
+            : "=r"(a), "=r"(b), "=r"(c), "=r"(d)
+            : "r"(entry), "m"(*entry));
+#else
+    uint32_t a = entry->words[0], b = entry->words[1], c = entry->words[2], d = entry->words[3];
+#endif
+    store(target, a);
+    store(target + 4, b);
+    if (bits > 12) {
+        store(target + 8, c);
+    }
+    store(target + bits - 4, d);
+}
+
+WS_INLINE void expand_by_loan(const ws_four_words *entries, uint8_t *target, const uint8_t *source,
+                              const uint8_t *end, unsigned bits) {
+    for (const uint8_t *stop = end - (size_t)(end - source) % 4; source != stop;) {
+#pragma GCC unroll 4
+        for (unsigned i = 0; i < 4; i++, target += bits) {
+            store_entry(target, &entries[*source++], bits);
+        }
+    }
+    for (; source != end; target += bits) {
+        store_entry(target, &entries[*source++], bits);
+    }
+}
 
 #if WS_UNALIGNED_ACCESS
-
-// With a constant size, this is a single store.
-WS_INLINE void store(uint8_t *target, uint32_t piece, unsigned bytes) {
-    __builtin_memcpy(target, &piece, bytes);
-}
 
 // Stores whole words, and lets each overwrite the surplus of the one before.
 WS_INLINE void expand_by_byte(const uint8_t *table, uint8_t *target, const uint8_t *source,
@@ -119,87 +198,80 @@ WS_INLINE void expand_by_byte(const uint8_t *table, uint8_t *target, const uint8
     for (; end - source > 4; source += 4, target += 4 * bits) {
 #pragma GCC unroll 4
         for (unsigned i = 0; i < 4; i++) {
-            store(target + i * bits, entries[source[i]], 4);
+            store(target + i * bits, entries[source[i]]);
         }
     }
     for (; source != end; target += bits) {
-        store(target, entries[*source++], bits);
-    }
-}
-
-WS_INLINE void expand_by_halves(const uint8_t *table, uint8_t *target, const uint8_t *source,
-                                const uint8_t *end, unsigned bits) {
-    unsigned middle = bits / 2, piece = piece_bytes(bits);
-    const struct halves *halves = (const struct halves *)table;
-    const ws_word *high_start = halves->high_start, *high_end = halves->high_end;
-    const ws_word *low_start = halves->low_start, *low_end = halves->low_end;
-    // Opaque to the compiler, each pointer keeps a register, and each look-up is one instruction.
-    __asm__("" : "+r"(high_end), "+r"(low_start), "+r"(low_end));
-    for (; source != end; target += bits) {
-        unsigned high = *source >> 4, low = *source & 31;
-        source++;
-        store(target, high_start[high], piece);
-        if (bits != 8) { // else the two pieces of a half are the same
-            store(target + middle - piece, high_end[high], piece);
-            store(target + middle, low_start[low], piece);
-        }
-        store(target + bits - piece, low_end[low], piece);
-    }
-}
-
-// Unrolled, this gives each size a loop of its own, in which every offset is a constant.
-static void expand_up_to_16(const uint8_t *table, uint8_t *target, const uint8_t *source,
-                            const uint8_t *end, unsigned bits) {
-#pragma GCC unroll 14
-    for (unsigned size = 3; size <= 16; size++) {
-        if (size == bits && by_byte(size)) {
-            expand_by_byte(table, target, source, end, size);
-        } else if (size == bits) {
-            expand_by_halves(table, target, source, end, size);
-        }
+        __builtin_memcpy(target, &entries[*source++], bits); // of a constant size, so no call
     }
 }
 
 #else
 
+// In the widest units that keep every store aligned.
 WS_INLINE void expand_by_byte(const uint8_t *table, uint8_t *target, const uint8_t *source,
                               const uint8_t *end, unsigned bits) {
+    unsigned unit = bits % 2 ? 1 : bits % 4 ? 2 : 4;
 #pragma GCC unroll 2
     for (; source != end; target += bits) {
         const uint8_t *entry = table + *source++ * byte_entry(bits);
-        if (bits == 4 || bits == 8) {
-            ((ws_word *)target)[0] = ((const ws_word *)entry)[0];
-            if (bits == 8) {
-                ((ws_word *)target)[1] = ((const ws_word *)entry)[1];
-            }
-            continue;
-        }
 #pragma GCC unroll 16
-        for (unsigned i = 0; i < bits; i++) {
-            target[i] = entry[i];
-        }
-    }
-}
-
-// Each size gets a loop of its own here too. A shared one is so slow with wide symbols that another
-// strip's ring runs dry during one refill.
-static void expand_up_to_16(const uint8_t *table, uint8_t *target, const uint8_t *source,
-                            const uint8_t *end, unsigned bits) {
-#pragma GCC unroll 14
-    for (unsigned size = 3; size <= 16; size++) {
-        if (size == bits) {
-            expand_by_byte(table, target, source, end, size);
+        for (unsigned i = 0; i < bits; i += unit) {
+            if (unit == 4) {
+                *(ws_word *)(target + i) = *(const ws_word *)(entry + i);
+            } else if (unit == 2) {
+                *(ws_half_word *)(target + i) = *(const ws_half_word *)(entry + i);
+            } else {
+                target[i] = entry[i];
+            }
         }
     }
 }
 
 #endif
 
+// Unrolled, this gives each size a loop of its own, in which every offset is a constant. To save
+// flash, the sizes that go by words can share one.
+static void expand_up_to_16(const struct ws_expander *expander, uint8_t *target,
+                            const uint8_t *source, const uint8_t *end) {
+    const uint8_t *table = expander->table;
+    const ws_four_words *loan = expander->loan;
+    unsigned bits = expander->bits;
+#pragma GCC unroll 14
+    for (unsigned size = 3; size <= 16; size++) {
+        if (size == bits && by_byte(size)) {
+            expand_by_byte(table, target, source, end, size);
+        } else if (size == bits && can_borrow(size) && loan) {
+            expand_by_loan(loan, target, source, end, size);
+        } else if (size == bits && FOR_SPEED) {
+            expand_by_words(table, target, source, end, size);
+        }
+    }
+    if (!FOR_SPEED && !by_byte(bits)) {
+        expand_by_words(table, target, source, end, bits);
+    }
+}
+
 void ws_expand(const struct ws_expander *expander, uint8_t *target, const uint8_t *source,
                size_t count) {
     if (expander->bits == 32) {
         expand_by_nibble(expander->table, target, source, source + count);
     } else {
-        expand_up_to_16(expander->table, target, source, source + count, expander->bits);
+        expand_up_to_16(expander, target, source, source + count);
     }
+}
+
+size_t ws_expander_borrow(struct ws_expander *expander, uint8_t *memory, size_t bytes) {
+    ws_four_words *entries = (ws_four_words *)memory;
+    unsigned bits = expander->bits;
+    expander->loan = NULL;
+    if (!can_borrow(bits) || bytes < WS_EXPANDER_LOAN_BYTES) {
+        return 0;
+    }
+    for (unsigned value = 0; value < 256; value++, memory += sizeof(*entries)) {
+        ws_expand(expander, memory, &(uint8_t){(uint8_t)value}, 1);
+        entries[value].words[3] = *(const ws_unaligned_word *)(memory + bits - 4);
+    }
+    expander->loan = entries;
+    return WS_EXPANDER_LOAN_BYTES;
 }

@@ -8,7 +8,12 @@
 
 #include "words.h"
 
-enum { WS_CHARACTER_TICKS = 10 };
+// For firmware with flash to spare: see ws_expander_borrow().
+#ifndef WS_BORROWS_TABLES
+#define WS_BORROWS_TABLES 0
+#endif
+
+enum { WS_CHARACTER_TICKS = 10, WS_EXPANDER_LOAN_BYTES = 256 * sizeof(ws_four_words) };
 
 // Symbols go to memory most significant bit first.
 struct ws_symbols {
@@ -21,6 +26,7 @@ struct ws_symbols {
 
 struct ws_expander {
     const uint8_t *table;
+    const ws_four_words *loan; // see ws_expander_borrow()
     uint8_t bits;
     uint8_t silence; // as in ws_format
     bool framed;
@@ -32,7 +38,11 @@ size_t ws_expander_table_bytes(unsigned bits);
 void ws_expander_init(struct ws_expander *expander, const struct ws_symbols *symbols,
                       uint8_t *table);
 
-// Writes exactly count * bits bytes. `count` is at least 1. Where `bits` is a multiple of four,
-// `target` is word-aligned.
+// Symbols of 9 to 16 bits go faster from a large table, which is worth only memory that nobody else
+// wants. Gives up the last loan, and returns how much of `memory`, which is word-aligned, it took.
+size_t ws_expander_borrow(struct ws_expander *expander, uint8_t *memory, size_t bytes);
+
+// Writes exactly count * bits bytes. `count` is at least 1. `target` is a multiple of `bits` past
+// a word's boundary.
 void ws_expand(const struct ws_expander *expander, uint8_t *target, const uint8_t *source,
                size_t count);

@@ -95,6 +95,7 @@ static enum ws_packet_state decode(struct ws_decoder *decoder) {
 // Returns how many bytes came before the first zero.
 static size_t copy_until_zero(uint8_t *target, const uint8_t *source, size_t count) {
     size_t copied = 0, in_words = WS_UNALIGNED_ACCESS ? count - count % 4 : 0;
+#pragma GCC unroll 4
     for (; copied != in_words; copied += 4) {
         uint32_t word = *(const ws_unaligned_word *)(source + copied);
         if ((word - 0x01010101) & ~word & 0x80808080) { // one of its bytes is zero

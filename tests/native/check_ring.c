@@ -52,6 +52,7 @@ static bool play_slot(struct fake_strip *fake, uint8_t slot[MAX_SLOT_BYTES]) {
 }
 
 static void check_length(const struct ws_format *format) {
+    static ws_word loan[WS_EXPANDER_LOAN_BYTES / 4];
     struct fake_strip fake = {0};
     uint8_t *memory = malloc(ws_strip_memory(format));
     uint8_t slot[MAX_SLOT_BYTES], expected[MAX_SLOT_BYTES];
@@ -64,6 +65,9 @@ static void check_length(const struct ws_format *format) {
             CHECK(!play_slot(&fake, slot));
         }
         CHECK(silent_slots >= RESET_SLOTS && !ws_strip_busy(&fake.strip));
+        if (round == 2 && format->encoding == WS_ENCODING_SYMBOLS) {
+            ws_expander_borrow(&fake.strip.ring.expander, (uint8_t *)loan, sizeof(loan));
+        }
         uint8_t *frame = ws_strip_free_buffer(&fake.strip);
         for (size_t i = 0; i < fake.strip.frame_bytes; i++) {
             frame[i] = (uint8_t)next_random(&seed);

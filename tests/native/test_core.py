@@ -16,10 +16,13 @@ from .build import build, run
 FUZZ_ROUNDS = int(os.environ.get("STM32_WS2812_FUZZ_ROUNDS", "100000"))
 
 
-@pytest.mark.parametrize("unaligned_access", [1, 0], ids=["cortex-m3", "cortex-m0"])
-def test_the_tuned_encoders_match_a_plain_one_at_every_length(tmp_path, unaligned_access):
-    flags = [f"-DWS_UNALIGNED_ACCESS={unaligned_access}"]
-    assert run(build(tmp_path / "ring", "check_ring.c", "fake_port.c", flags=flags)) == b"ok\n"
+@pytest.mark.parametrize(
+    "flag",
+    ["-DWS_BORROWS_TABLES=1", "-DWS_UNALIGNED_ACCESS=0", "-Os"],
+    ids=["cortex-m3", "cortex-m0", "small"],
+)
+def test_the_tuned_encoders_match_a_plain_one_at_every_length(tmp_path, flag):
+    assert run(build(tmp_path / "ring", "check_ring.c", "fake_port.c", flags=[flag])) == b"ok\n"
 
 
 @pytest.mark.timeout(300 + FUZZ_ROUNDS // 1000)
