@@ -24,7 +24,8 @@ static const struct serial_wiring *other(void) {
 }
 
 static void start_listening(void) {
-    ws_gpio_connect(&other()->rx, false); // pulled down, as the pin may have a strip instead
+    // The pin may have a power switch instead of an adapter, and either pull could turn that on.
+    ws_gpio_connect_unpulled(&other()->rx);
     listener = ws_peripheral_enable(other()->rx.peripheral);
     listener->BRR = serial_cycles_per_bit(other());
     listener->CR3 = USART_CR3_OVRDIS; // each byte replaces the one before
@@ -40,7 +41,8 @@ static void stop_listening(void) {
     called = false;
 }
 
-// A packet ends with a zero. So does the press of a button, but without a stop bit.
+// A packet ends with a zero. So does the press of a button, or the hum on an open pin, but without
+// a clean stop bit.
 bool ports_handle(unsigned irq) {
     if (!listener || irq != other()->irq) {
         return false;
@@ -48,7 +50,7 @@ bool ports_handle(unsigned irq) {
     uint32_t status = listener->ISR;
     uint32_t last_byte = listener->RDR;
     listener->ICR = USART_ISR_FE | USART_ISR_NE | USART_ISR_IDLE;
-    called = (status & (USART_ISR_RXNE | USART_ISR_FE)) == USART_ISR_RXNE && last_byte == 0;
+    called = (status & USART_ISR_RXNE) && !(status & (USART_ISR_FE | USART_ISR_NE)) && !last_byte;
     return true;
 }
 

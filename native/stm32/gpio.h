@@ -19,6 +19,8 @@ bool ws_gpio_is_high(ws_pin pin);
 void ws_gpio_connect(const struct ws_pin_function *function, bool idles_high);
 // The same for a peripheral's input, pulled up.
 void ws_gpio_connect_input(const struct ws_pin_function *function);
+// The same with no pull, so that the pin is as a reset left it. Not on the F1.
+void ws_gpio_connect_unpulled(const struct ws_pin_function *function);
 // Hands the pin to the USB transceiver.
 void ws_gpio_connect_usb(ws_pin pin);
 

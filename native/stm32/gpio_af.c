@@ -71,8 +71,12 @@ void ws_gpio_connect_input(const struct ws_pin_function *function) {
     connect(function, PULL_UP);
 }
 
+void ws_gpio_connect_unpulled(const struct ws_pin_function *function) {
+    connect(function, NO_PULL);
+}
+
 void ws_gpio_connect_usb(ws_pin pin) {
-    connect(&(struct ws_pin_function){.pin = pin, .alternate = USB_ALTERNATE}, NO_PULL);
+    ws_gpio_connect_unpulled(&(struct ws_pin_function){.pin = pin, .alternate = USB_ALTERNATE});
     ws_set_field(&registers_of(pin / 16u)->OSPEEDR, pin % 16u * 2, 3, TOP_SPEED);
 }
 
