@@ -15,7 +15,8 @@ struct ws_input *ws_inputs_find(struct ws_inputs *inputs, ws_pin pin) {
     return NULL;
 }
 
-void ws_inputs_add(struct ws_inputs *inputs, ws_pin pin, bool analog, uint8_t debounce_ms) {
+void ws_inputs_add(struct ws_inputs *inputs, ws_pin pin, bool analog, uint8_t debounce_ms,
+                   uint8_t threshold) {
     if (analog) {
         inputs->senses->make_analog(pin);
     }
@@ -23,6 +24,7 @@ void ws_inputs_add(struct ws_inputs *inputs, ws_pin pin, bool analog, uint8_t de
         .pin = pin,
         .analog = analog,
         .debounce_ms = debounce_ms,
+        .threshold = threshold,
         .reading = inputs->senses->is_high(pin),
     };
 }
@@ -36,12 +38,19 @@ void ws_inputs_forget(struct ws_inputs *inputs, ws_pin pin) {
     inputs->repeat_in_ms = 0;
 }
 
+// As in CircuitPython's keypad: a sample of the other level is a vote for a change, and one of the
+// old level takes a vote back. But the first is taken within a millisecond.
 static void count_change(struct ws_input *input, bool high) {
+    bool differs = high != (input->reading & 1);
     if (input->deaf_ms) {
         input->deaf_ms--;
-    } else if (high != (input->reading & 1)) {
-        input->reading++;
+    } else if (differs || input->votes) {
         input->deaf_ms = input->debounce_ms;
+        input->votes += differs ? 1 : -1;
+        if (differs && input->votes >= input->threshold) {
+            input->votes = 0;
+            input->reading++;
+        }
     }
 }
 

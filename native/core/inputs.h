@@ -24,7 +24,8 @@ struct ws_senses {
 struct ws_input {
     ws_pin pin;
     bool analog;
-    uint8_t debounce_ms, deaf_ms; // how long it is ignored after a change, and what is left of that
+    uint8_t debounce_ms, deaf_ms; // how long it is ignored after a vote, and what is left of that
+    uint8_t threshold, votes;     // the votes that make a change, and those so far
     uint16_t reading;             // a level; or a count of changes, odd while the pin is high
 };
 
@@ -40,7 +41,8 @@ struct ws_inputs {
 // NULL unless the pin is watched.
 struct ws_input *ws_inputs_find(struct ws_inputs *inputs, ws_pin pin);
 // The pin is not watched yet, and there is room.
-void ws_inputs_add(struct ws_inputs *inputs, ws_pin pin, bool analog, uint8_t debounce_ms);
+void ws_inputs_add(struct ws_inputs *inputs, ws_pin pin, bool analog, uint8_t debounce_ms,
+                   uint8_t threshold);
 // Call after changing any pin. It is no longer watched; and as others may be wired to it, the next
 // report is of fresh samples, and comes at once.
 void ws_inputs_forget(struct ws_inputs *inputs, ws_pin pin);

@@ -47,7 +47,7 @@ enum ws_status ws_handle_watch(struct ws_device *device, const struct ws_command
             reply, WS_BAD_REQUEST,
             "this bridge has no inputs; they need the firmware from `stm32-ws2812 flash`");
     }
-    if (command->length != 2 || !ws_has_pin(device, pin) ||
+    if (command->length < 2 || command->length > 3 || !ws_has_pin(device, pin) ||
         command->payload[0] < WS_LINE_PULLED_DOWN || command->payload[0] > WATCH_ANALOG) {
         return ws_malformed(reply);
     }
@@ -69,7 +69,8 @@ enum ws_status ws_handle_watch(struct ws_device *device, const struct ws_command
         make_room_for_inputs(device);
     }
     ws_inputs_forget(device->inputs, pin);
-    ws_inputs_add(device->inputs, pin, analog, command->payload[1]);
+    ws_inputs_add(device->inputs, pin, analog, command->payload[1],
+                  command->length == 3 ? command->payload[2] : 1);
     return WS_OK;
 }
 
