@@ -55,7 +55,7 @@ SHARED = [
     "core/*.c",
     "stm32/engines/*.c",
     *(f"stm32/{name}.c" for name in ("capturer", "claims", "clocks", "output", "routes")),
-    *(f"bridge/{name}.c" for name in ("platform", "senses", "startup", "timebase")),
+    *(f"bridge/{name}.c" for name in ("platform", "resets", "senses", "startup", "timebase")),
     *(f"bridge/{name}.c" for name in ("serial", "settings", "switchboard")),
 ]
 

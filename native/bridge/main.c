@@ -5,6 +5,7 @@
 #include "../stm32/registers/iwdg.h"
 #include "board.h"
 #include "ports.h"
+#include "resets.h"
 #include "senses.h"
 #include "serial.h"
 #include "startup.h"
@@ -110,12 +111,12 @@ int main(void) {
         .board = board.name,
         .cpu_hz = startup_cpu_hz,
         .clock_source = (uint8_t)startup_clock_source,
-        .watchdog_reset = system_take_watchdog_flag(),
         .has_bootloader = true,
         .sync_pin = board.sync_pin,
         .listen_for_sync = listen_for_sync,
         .senses = &senses,
     };
+    resets_take_last(&identity.last_reset);
     ws_copy((uint8_t *)identity.pins, (const uint8_t *)board.pins, sizeof(identity.pins));
     ws_link_init(&link, &identity, free_ram_start, (size_t)(free_ram_end - free_ram_start));
     start_watchdog();

@@ -3,6 +3,7 @@
 
 #include "../stm32/part.h"
 #include "../stm32/registers/cortex.h"
+#include "resets.h"
 #include "system.h"
 #include "timebase.h"
 
@@ -15,18 +16,10 @@ uint32_t startup_cpu_hz;
 enum ws_clock_source startup_clock_source;
 __attribute__((section(".noinit"))) static volatile uint32_t next_start;
 
-// Also the answer to any fault: the host notices a reset, and restores the strips.
-void startup_reset_chip(void) {
-    __asm__ volatile("dsb" ::: "memory");
-    SCB_AIRCR = SCB_AIRCR_SYSTEM_RESET;
-    for (;;) {
-    }
-}
-
 // By way of a reset, for nothing else stops the watchdog.
 void startup_enter_bootloader(void) {
     next_start = BOOTLOADER_WANTED;
-    startup_reset_chip();
+    resets_restart(WS_RESET_SOFTWARE, 0);
 }
 
 static void dispatch_interrupt(void) {
@@ -45,7 +38,7 @@ __attribute__((section(".vectors"), used)) static const struct {
 } vectors = {
     .stack = stack_top,
     .reset = reset_handler,
-    .faults = {[0 ... SYSTICK_EXCEPTION - 3] = startup_reset_chip},
+    .faults = {[0 ... SYSTICK_EXCEPTION - 3] = resets_handle_fault},
     .systick = timebase_tick,
     .irqs = {[0 ... IRQS - 1] = dispatch_interrupt},
 };
@@ -94,5 +87,5 @@ void reset_handler(void) {
     startup_clock_source = system_start_clocks(&startup_cpu_hz);
     timebase_start(startup_cpu_hz);
     main();
-    startup_reset_chip();
+    resets_restart(WS_RESET_SOFTWARE, 0);
 }

@@ -10,7 +10,6 @@ extern enum ws_clock_source startup_clock_source;
 // All RAM that nothing else uses. From the linker script.
 extern uint8_t free_ram_start[], free_ram_end[];
 
-__attribute__((noreturn)) void startup_reset_chip(void);
 // Resets the chip, and starts the bootloader in its ROM.
 __attribute__((noreturn)) void startup_enter_bootloader(void);
 

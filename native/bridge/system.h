@@ -14,8 +14,12 @@ const volatile uint32_t *system_map_rom(void);
 // the internal oscillator.
 enum ws_clock_source system_start_clocks(uint32_t *cpu_hz);
 
-// Whether the watchdog caused the last reset. Answers once.
-bool system_take_watchdog_flag(void);
+struct reset_flags {
+    bool supply, pin, software, watchdog;
+};
+
+// What has reset the chip since the last call.
+struct reset_flags system_take_reset_flags(void);
 
 // Makes a rising edge on `pin` interrupt, or no longer. Forgets earlier edges. Returns the IRQ.
 unsigned system_watch_edge(ws_pin pin, bool watch);

@@ -62,10 +62,15 @@ enum ws_clock_source system_start_clocks(uint32_t *cpu_hz) {
     return WS_CLOCK_INTERNAL;
 }
 
-bool system_take_watchdog_flag(void) {
-    bool flag = RCC->CSR & RCC_CSR_IWDGRSTF;
+struct reset_flags system_take_reset_flags(void) {
+    uint32_t flags = RCC->CSR;
     RCC->CSR |= RCC_CSR_RMVF;
-    return flag;
+    return (struct reset_flags){
+        .supply = flags & RCC_CSR_PWRRSTF,
+        .pin = flags & RCC_CSR_PINRSTF,
+        .software = flags & RCC_CSR_SFTRSTF,
+        .watchdog = flags & RCC_CSR_IWDGRSTF,
+    };
 }
 
 unsigned system_watch_edge(ws_pin pin, bool watch) {

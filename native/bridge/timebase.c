@@ -2,7 +2,7 @@
 #include "timebase.h"
 
 #include "../stm32/registers/cortex.h"
-#include "startup.h"
+#include "resets.h"
 
 enum { ALERT_TICKS = 30, AWAIT_TICKS = 100, DROWSY_MS = 50, MAX_SPINS = 100000 };
 
@@ -89,14 +89,14 @@ bool timebase_await(const volatile uint32_t *reg, uint32_t mask, uint32_t value)
 
 void timebase_require(const volatile uint32_t *reg, uint32_t mask, uint32_t value) {
     if (!timebase_await(reg, mask, value)) {
-        startup_reset_chip();
+        resets_restart(WS_RESET_TIMEOUT, (uintptr_t)reg);
     }
 }
 
 void timebase_spin(const volatile uint32_t *reg, uint32_t mask, uint32_t value) {
     for (unsigned spins = 0; (*reg & mask) != value; spins++) {
         if (spins == MAX_SPINS) {
-            startup_reset_chip();
+            resets_restart(WS_RESET_TIMEOUT, (uintptr_t)reg);
         }
     }
 }

@@ -36,7 +36,11 @@ static enum ws_status health(const struct ws_device *device, struct ws_text *rep
     ws_put(reply, device->counters.damaged_packets, 4);
     ws_put(reply, device->counters.repeated_packets, 4);
     ws_put(reply, device->counters.line_errors, 4);
-    ws_put(reply, device->identity->watchdog_reset, 1);
+    const struct ws_reset *reset = &device->identity->last_reset;
+    ws_put(reply, reset->cause == WS_RESET_WATCHDOG, 1);
+    ws_put(reply, reset->cause, 1);
+    ws_put(reply, reset->address, 4);
+    ws_put(reply, reset->restarts, 2);
     return WS_OK;
 }
 

@@ -28,15 +28,35 @@ enum ws_operation {
 
 enum ws_clock_source { WS_CLOCK_CRYSTAL, WS_CLOCK_INTERNAL, WS_CLOCK_CRYSTAL_FAILED };
 
+// These numbers are part of the link protocol.
+enum ws_reset_cause {
+    WS_RESET_UNKNOWN,
+    WS_RESET_POWER,
+    WS_RESET_PIN,
+    WS_RESET_BROWN_OUT,
+    WS_RESET_WATCHDOG,
+    WS_RESET_SOFTWARE,
+    WS_RESET_FAULT,
+    WS_RESET_STACK_OVERFLOW,
+    WS_RESET_TIMEOUT,
+};
+
+struct ws_reset {
+    uint32_t address;  // of the instruction that faulted, or of the register that was waited for
+    uint16_t restarts; // since power-on
+    uint8_t cause;
+};
+
 // What the firmware around the link tells the host about itself.
 struct ws_identity {
     const char *board;
     uint32_t cpu_hz;
+    struct ws_reset last_reset;
     uint16_t window; // bytes that may arrive, unharmed, while the link consumes none
     uint16_t max_payload;
     uint16_t pins[WS_PORTS];
     uint8_t clock_source;
-    bool watchdog_reset, has_bootloader;
+    bool has_bootloader;
     ws_pin sync_pin; // the board's suggestion
     // While listening, a rising edge on `pin` calls ws_strips_release(). NULL if unsupported.
     void (*listen_for_sync)(ws_pin pin, bool listen);

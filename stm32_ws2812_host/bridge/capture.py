@@ -50,13 +50,24 @@ def capture_pins(link: Link) -> dict[int, bool]:
 
 
 def record(
-    link: Link, pin: int, part: Part, capacity: int, send: Callable[[], object], divider: int = 1
+    link: Link,
+    pin: int,
+    part: Part,
+    capacity: int,
+    send: Callable[[], object],
+    divider: int = 1,
+    inverted: bool = False,
 ) -> Recording:
-    """Times up to `capacity` pulses while `send` runs. It must not open or close anything."""
+    """Times up to `capacity` pulses while `send` runs. It must not open or close anything.
+
+    :param inverted: whether the line idles high. `part` and the result are as if it did not.
+    """
     gated, level = part.value
     # Each edge costs a DMA transfer. After a rise, it could delay the gpio engine's next edge.
     rising = part is Part.PERIOD or (part is Part.HIGH and not capture_pins(link).get(pin))
-    request = struct.pack("<B3?2H", pin, gated, level, rising, divider, capacity)
+    request = struct.pack(
+        "<B3?2H", pin, gated, level ^ inverted, rising ^ inverted, divider, capacity
+    )
     (clock_hz,) = unpack("I", _ask(link, Step.START, request))
     send()
     pulses, missed = unpack("H?", _ask(link, Step.STOP))

@@ -9,6 +9,7 @@ from adafruit_stm32_ws2812.timing import plan_for, timing_of
 from ..firmware.boards import BOARDS
 from .bridge import Bridge
 from .packets import ENGINES, PROTOCOL_VERSION
+from .resets import last_reset
 
 #: The most that any board adds to a bit of the gpio engine, in case DMA is late.
 GPIO_SPARE_CYCLES = 6
@@ -21,7 +22,7 @@ def report(bridge: Bridge) -> list[tuple[str, str]]:
     for pin in bridge.pins:
         for engine, clock_hz in dict.fromkeys(r[:2] for r in bridge.routes(pin) if r.free):
             pins[engine, clock_hz].append(pin.name)
-    health = bridge.health()
+    health, reset = bridge.health(), last_reset(bridge.session)
     board = BOARDS[identity.board].title if identity.board in BOARDS else identity.board
     lines = [
         (
@@ -32,7 +33,8 @@ def report(bridge: Bridge) -> list[tuple[str, str]]:
         ("Board", board),
         ("Clock", f"{identity.cpu_hz / 1e6:g} MHz, from the {identity.clock_source}"),
         ("Free RAM", f"{health.free_ram} bytes, for up to {identity.max_strips} strips"),
-        ("Last reset", "by the watchdog" if health.watchdog_reset else "normal"),
+        ("Last reset", str(reset)),
+        *([("Restarts", f"{reset.restarts} since power-on")] if reset.restarts else []),
         ("Link errors", link_errors(bridge)),
     ]
     for engine, clock_hz in sorted(pins, key=lambda key: (ENGINES.index(key[0]), -key[1])):

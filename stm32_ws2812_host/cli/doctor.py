@@ -42,6 +42,7 @@ from .options import (
     type=click.Choice(list(CHIPS), case_sensitive=False),
     help="The LEDs whose timing to measure against. By default, universal.",
 )
+@click.option("--invert", is_flag=True, help="Measure the signal for an inverting level shifter.")
 def doctor(
     port: str | None,
     baud: int,
@@ -50,14 +51,15 @@ def doctor(
     pin: str | None,
     jumper: str | None,
     chip: str | None,
+    invert: bool,
 ) -> None:
     """Show what is connected: pins, engines, timing and link errors.
 
     With --measure, also check the signal of each engine. The exit status is 1 if one fails.
     """
     refuse_mixed_target(bool(board), port is not None, link)
-    if pin is None and (jumper or chip):
-        raise click.UsageError("--jumper and --chip belong to --measure PIN; add that")
+    if pin is None and (jumper or chip or invert):
+        raise click.UsageError("--jumper, --chip and --invert belong to --measure PIN; add that")
     software = f"{version('circuitpython-stm32-ws2812')} on Python {platform.python_version()}"
     _print([("Software", f"{software}, {platform.system()} {platform.release()}")])
     if board:
@@ -74,7 +76,7 @@ def doctor(
         if pin is None:
             return
         far_end = None if jumper is None else bridge.pins[jumper]
-        measurement = Measurement(bridge.pins[pin], chip or "universal", far_end)
+        measurement = Measurement(bridge.pins[pin], chip or "universal", far_end, invert=invert)
         if board:
             virtual.jumper(measurement.pin, measurement.far_end)
         click.echo()

@@ -10,6 +10,7 @@ from ..bridge.errors import BridgeError
 from ..bridge.gpio import DigitalPin
 from ..bridge.pins import Pin
 from ..firmware.boards import BOARDS
+from .hangs import EngineHungError, noticing_hangs
 
 
 class JumperError(BridgeError):
@@ -40,18 +41,23 @@ class Survey:
         self.engines = list(dict.fromkeys(route.engine for route in pin.core.routes(pin)))
         self._offers: dict[str, dict[int, bool]] = {}
         self._refusals: dict[str, str] = {}
+        #: The engines that took the board down even with one LED.
+        self.hangs: dict[str, EngineHungError] = {}
         for engine in self.engines:
             try:
-                with NeoPixel(pin, 1, chip=chip, engine=engine):
+                with noticing_hangs(pin.core), NeoPixel(pin, 1, chip=chip, engine=engine):
                     self._offers[engine] = pin.core.session.run(capture_pins)
             except ValueError as refusal:
                 self._refusals[engine] = str(refusal)
+            except EngineHungError as hang:
+                self.hangs[engine] = hang
+                self._refusals[engine] = f"{' and '.join(self.hangs)} FAILED on {pin}: {hang}"
         offered = {number for offer in self._offers.values() for number in offer}
         ends = [end for end in pin.core.pins if end.number in offered]
         #: Where the jumper can go, the best first.
         self.far_ends: list[Pin] = sorted(ends, key=self._merit, reverse=True)
         if not ends:
-            raise ValueError(self.obstacle(self.engines[-1], pin))
+            raise ValueError(self.obstacle([*self.engines, *self.hangs][-1], pin))
 
     def _merit(self, end: Pin) -> tuple[bool, int, int, int]:
         either_edge = [offer[end.number] for offer in self._offers.values() if end.number in offer]

@@ -9,9 +9,10 @@ from adafruit_stm32_ws2812 import CHIPS, Chip
 from ..bridge.diagnosis import link_errors
 from ..bridge.pins import Pin
 from .drawing import LEGEND, draw
+from .hangs import EngineHungError, noticing_hangs
 from .jumper import Survey, check_jumper, label
 from .trial import FRAMES, leds_that_fit, run_trial
-from .verdict import Figure, Fit, Verdict, judge
+from .verdict import Check, Figure, Fit, Verdict, judge
 
 Line = tuple[str, str]  # a heading, and text
 
@@ -22,6 +23,7 @@ class Measurement:
     :param chip_name: whose timing to send and to expect: a name in ``CHIPS``.
     :param far_end: where the jumper goes. By default, to the best pin for it.
     :param leds: the length of the frames. By default, as long as RAM allows, up to 96.
+    :param invert: whether the pin is to drive an inverting level shifter.
     :raises ValueError: if the pin cannot be driven, or the far end cannot time it.
     """
 
@@ -31,13 +33,13 @@ class Measurement:
         chip_name: str = "universal",
         far_end: Pin | None = None,
         leds: int | None = None,
+        invert: bool = False,
     ) -> None:
         self.pin = pin
         self._chip_name = chip_name
         known = CHIPS[chip_name]
-        self._chip = Chip(
-            known.t0h_ns, known.t1h_ns, known.min_period_ns, known.min_low_ns, known.reset_us
-        )
+        timing = known.t0h_ns, known.t1h_ns, known.min_period_ns, known.min_low_ns, known.reset_us
+        self._chip = Chip(*timing, inverted=invert != known.inverted)
         self._survey = Survey(pin, self._chip)
         ends = self._survey.far_ends
         if far_end and far_end not in ends:
@@ -61,19 +63,28 @@ class Measurement:
         check_jumper(self.pin, self.far_end)
         yield "Test signal", f"{FRAMES} frames of {self._leds} LEDs at a time, with the link busy"
         yield "Windows", f"those of the chip {self._chip_name!r}"
+        if self._chip.inverted:
+            yield "Inverted", "the pin idles high; names and drawings are as if it idled low"
         yield "Drawings", LEGEND
         for engine in self._survey.engines:
             yield "", ""
-            yield from self._measure(engine)
+            try:
+                yield from self._measure(engine)
+            except EngineHungError as hang:
+                self.verdicts[engine] = Verdict({}, [Check("hangs", str(hang), False)])
+                yield engine, f"FAILED: {hang}"
         yield "", ""
         yield "Link errors", link_errors(self.pin.core)
         yield "Result", self._result()
 
     def _measure(self, engine: str) -> Iterator[Line]:
+        if engine in self._survey.hangs:
+            raise self._survey.hangs[engine]
         if obstacle := self._survey.obstacle(engine, self.far_end):
             yield engine, f"not measured: {obstacle}"
             return
-        trial = run_trial(self.pin, self.far_end, engine, self._chip, self._leds)
+        with noticing_hangs(self.pin.core):
+            trial = run_trial(self.pin, self.far_end, engine, self._chip, self._leds)
         verdict = self.verdicts[engine] = judge(trial, self._chip)
         t0h_ns, t1h_ns, period_ns, _ = trial.planned
         yield engine, f"planned: 0 is {t0h_ns} ns, 1 is {t1h_ns} ns, of {period_ns} ns"

@@ -13,6 +13,7 @@ from ..bridge.errors import BoardResetError
 from ..bridge.link import Link
 from ..bridge.packets import Operation
 from ..bridge.pins import Pin
+from ..bridge.resets import Reset, last_reset
 
 FRAMES = 2  # the fewest with a reset between them
 MOST_LEDS = 96  # more than any ring holds but that of uart, so the others have to refill
@@ -34,6 +35,8 @@ class Trial(NamedTuple):
     pauses: Recording
     late_refills: int
     restarts: int
+    #: Why the board last restarted, if it did so meanwhile.
+    reset: Reset | None = None
 
 
 def leds_that_fit(free_ram: int) -> int:
@@ -68,7 +71,7 @@ def run_trial(pin: Pin, far_end: Pin, engine: str, chip: Chip, leds: int) -> Tri
             capacity = pulses + SPARE_PULSES
             return session.run(
                 lambda link: record(
-                    link, far_end.number, part, capacity, lambda: send(link), divider
+                    link, far_end.number, part, capacity, lambda: send(link), divider, chip.inverted
                 )
             )
 
@@ -77,7 +80,9 @@ def run_trial(pin: Pin, far_end: Pin, engine: str, chip: Chip, leds: int) -> Tri
         tick_ns = max(1000, 4 * len(frames[1]) * session.link.byte_s * 1e9 / COUNTS_WRAP_AT)
         pauses = timed(Part.LOW, round(tick_ns / lows.tick_ns))
         late_refills, restarts = strip.stats.late_refills, session.restores - restores
-        return Trial(strip.timing, frames, highs, lows, periods, pauses, late_refills, restarts)
+        reset = last_reset(session) if restarts else None
+        recordings = highs, lows, periods, pauses
+        return Trial(strip.timing, frames, *recordings, late_refills, restarts, reset)
 
 
 def _keep_busy(link: Link, seconds: float) -> None:

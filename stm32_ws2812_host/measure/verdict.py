@@ -95,7 +95,7 @@ def judge(trial: Trial, chip: Chip) -> Verdict:
     if pause_ns > LATCH_NS + pauses.tick_ns:
         checks.append(Check("pause", f"{pause_ns / 1000:.0f} us inside a frame", False))
     if trial.restarts:
-        checks.append(Check("restarts", f"{trial.restarts}: check the board's supply", False))
+        checks.append(Check("restarts", f"{trial.restarts}; the last: {trial.reset}", False))
     return Verdict(figures, checks)
 
 

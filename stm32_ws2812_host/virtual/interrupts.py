@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+HARD_FAULT = 3
 SVCALL = 11
 PENDSV = 14
 SYSTICK = 15

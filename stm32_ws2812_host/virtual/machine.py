@@ -17,6 +17,7 @@ from .cpu.unicorn_internals import RegisterGroup
 from .elf import Firmware
 from .errors import FirmwareFault
 from .fabric import Fabric
+from .interrupts import HARD_FAULT
 from .memory_map import build_bus
 from .parts import BOARDS
 from .parts.spec import Gate
@@ -163,6 +164,17 @@ class Machine:
         """Press the reset button. RAM keeps its contents."""
         self.resets += 1
         self._restart("pin")
+
+    def brown_out(self) -> None:
+        """Let the supply dip far enough for a reset, but not so far that RAM forgets."""
+        self.resets += 1
+        self._restart("power")
+
+    def hard_fault(self) -> None:
+        """Enter the firmware's HardFault handler, as a chip would where FirmwareFault is raised."""
+        self._fault = None
+        self.cpu.sleeping = False
+        self.cpu.enter(HARD_FAULT)
 
     def stall(self, duration_ps: int) -> None:
         """Execute nothing for this long from now, while DMA and the peripherals go on."""

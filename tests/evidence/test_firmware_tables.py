@@ -25,7 +25,7 @@ HEADERS = [
 # Where the SVD files use another name than the reference manuals and ST's C headers.
 INSTANCES = {"SPI": "SPI1", "TIM": "TIM1", "USART": "USART1", "DMA": "DMA2", "GPIO": "GPIOC"}
 SPELLINGS = {
-    **{"PPRE1": "PPRE", "SMP1": "SMPR"},
+    **{"PPRE1": "PPRE", "SMP1": "SMPR", "PINRSTF": "PADRSTF"},
     **{"CCMR1": "CCMR1_Output", "AFR1": "AFRL", "NE": "NF", "IWDGRSTF": "WDGRSTF"},
     **{"CCR": "CCR1", "CNDTR": "CNDTR1", "CPAR": "CPAR1", "CMAR": "CMAR1"},
     **{"MEMRMP": "MEMRM", "IC1PSC": "ICPCS", "EPR": "EP0R", "EPR1": "EP0R", "STALL": "Stall"},

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: MIT
 """The measurement catches a signal that is wrong, and says what is wrong with it."""
 
+import re
 import shutil
 
 import pytest
@@ -9,15 +10,17 @@ from click.testing import CliRunner
 from adafruit_stm32_ws2812 import CHIPS
 from native import images
 from stm32_ws2812_host.bridge.capture import Recording
-from stm32_ws2812_host.bridge.errors import OldFirmwareError
+from stm32_ws2812_host.bridge.errors import BridgeError, OldFirmwareError
 from stm32_ws2812_host.cli import main
 from stm32_ws2812_host.measure import trial
 from stm32_ws2812_host.measure.drawing import draw
+from stm32_ws2812_host.measure.hangs import EngineHungError
 from stm32_ws2812_host.measure.report import Measurement
 from stm32_ws2812_host.measure.verdict import Figure, Fit, judge
 from stm32_ws2812_host.twin import board as twin
+from stm32_ws2812_host.virtual.interrupts import HARD_FAULT
 
-from ..compatibility.release import Release
+from ..compatibility.release import FIRST, Release
 from ..mutants.faults import FAULTS
 from ..support import PS_PER_US
 from .rig import text_of, wired
@@ -74,6 +77,64 @@ def test_a_late_refill_fails(boards):
 def test_a_restart_fails_though_the_signal_is_then_measured(boards):
     verdict = disturbed(boards("bluepill"), lambda machine: machine.reset())
     assert verdict.failures == ["restarts"]
+    assert "reset button" in verdict.checks[-1].finding
+
+
+def break_engine(board, engine, mishap, spared=0):
+    """From the engine's strip number `spared` on, `mishap` happens as each frame starts."""
+    opened, open_output = [], board.open_output
+
+    def note_engine(pins, route, *arguments):
+        opened.append(board.routes(pins[0])[route].engine)
+        return open_output(pins, route, *arguments)
+
+    def start(*registers):
+        if opened[-1] == engine and opened.count(engine) > spared:
+            mishap(board.machine)
+
+    board.open_output = note_engine
+    board.machine.on_execute(board.machine.symbols["ws_port_start"], start)
+
+
+def lose_dma(machine):
+    """Only the line to which SPI1 sends its requests: the link has others."""
+    machine.write32(0x4002_0030, 0)
+
+
+def crash(machine):
+    machine.fabric.interrupts.pend(HARD_FAULT)
+
+
+@pytest.mark.parametrize(
+    ("link", "mishap", "spared", "cause"),
+    [
+        ("uart", lose_dma, 0, "watchdog"),
+        ("uart", lose_dma, 1, "watchdog"),
+        ("usb", lose_dma, 1, "watchdog"),
+        ("uart", crash, 1, "a crash at the instruction 0x0800"),
+        ("usb", crash, 0, "a crash at the instruction 0x0800"),
+    ],
+)
+def test_an_engine_that_hangs_fails_by_name_and_the_others_are_measured(
+    boards, link, mishap, spared, cause
+):
+    board = boards("bluepill", link=link)
+    break_engine(board, "spi", mishap, spared)
+    text = text_of(measurement := wired(board, far_end=board.pins.PA8))
+    assert re.search(f"^spi FAILED: .*{cause}", text, re.MULTILINE), text
+    assert text.endswith("Result FAILED (spi: hangs)")
+    assert list(measurement.verdicts) == ["spi", "pwm", "gpio", "bitbang"]
+    assert "cable" not in text
+
+
+def test_a_cable_that_comes_out_is_not_blamed_on_the_engine_even_after_an_earlier_crash(boards):
+    board = boards("bluepill", link="usb")
+    board.machine.hard_fault()
+    board.sleep(1)
+    break_engine(board, "pwm", lambda machine: board.usb.unplug(), spared=1)
+    with pytest.raises(BridgeError, match="plug") as raised:
+        text_of(wired(board))
+    assert not isinstance(raised.value, EngineHungError)
 
 
 def test_a_jumper_that_falls_out_loses_pulses(board):
@@ -86,7 +147,7 @@ def test_a_jumper_that_falls_out_loses_pulses(board):
 
 
 def test_released_firmware_is_told_to_flash_again(boards):
-    board = boards("bluepill", firmware=Release().image("bluepill").read_bytes())
+    board = boards("bluepill", firmware=Release(FIRST).image("bluepill").read_bytes())
     with pytest.raises(OldFirmwareError, match="no capture command; flash it again"):
         text_of(Measurement(board.pins.PA7))
 

@@ -59,6 +59,33 @@ def test_each_recorded_time_is_that_of_its_own_pulse(boards, engine):
         assert recording.first_pulse == (part is Part.HIGH and engine == "gpio")
 
 
+@pytest.mark.parametrize("name", ["bluepill", "blackpill", "nucleo_g0b1"])
+def test_an_inverted_signal_gives_the_figures_of_an_upright_one(boards, name):
+    board = boards(name)
+    upright, inverted = wired(board), wired(board, invert=True)
+    text_of(upright)
+    assert board.level("PA7") is False
+    assert "Inverted the pin idles high" in (text := text_of(inverted))
+    assert board.level("PA7") is True
+    assert inverted.passed, text
+    assert list(inverted.verdicts) == list(upright.verdicts)
+    for engine, verdict in inverted.verdicts.items():
+        for kind in ("zero", "one", "first pulse"):
+            figure, expected = verdict.figures[kind], upright.verdicts[engine].figures[kind]
+            assert figure[1:3] == pytest.approx(expected[1:3], abs=2 * figure.tick + 1), engine
+
+
+@pytest.mark.parametrize(
+    ("options", "inverted"),
+    [(["--invert"], True), (["--chip", "tm1814"], True), (["--chip", "tm1814", "--invert"], False)],
+)
+def test_the_chip_or_the_flag_inverts_the_signal_and_both_cancel(monkeypatch, options, inverted):
+    monkeypatch.setattr(trial, "MOST_LEDS", 1)
+    result = doctor("--virtual", "--measure", "PA7", *options)
+    assert result.exit_code == 0, result.output
+    assert ("the pin idles high" in result.output) == inverted
+
+
 def test_the_link_is_busy_while_the_frames_go_out(boards, monkeypatch):
     board, leds = boards("bluepill"), 30
     board.jumper("PA7", "PA8")

@@ -35,6 +35,9 @@ struct exti_registers {
 #define RCC_APB1RSTR_USBRST (1u << 23)
 #define RCC_APB1ENR_USBEN (1u << 23)
 #define RCC_CSR_RMVF (1u << 24)
+#define RCC_CSR_PINRSTF (1u << 26)
+#define RCC_CSR_PORRSTF (1u << 27)
+#define RCC_CSR_SFTRSTF (1u << 28)
 #define RCC_CSR_IWDGRSTF (1u << 29)
 #define FLASH_ACR_LATENCY_Pos 0
 #define FLASH_ACR_PRFTBE (1u << 4)

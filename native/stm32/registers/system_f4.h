@@ -55,6 +55,9 @@ struct exti_registers {
 #define RCC_APB2ENR_SYSCFGEN (1u << 14)
 #define RCC_APB2ENR_TIM11EN (1u << 18)
 #define RCC_CSR_RMVF (1u << 24)
+#define RCC_CSR_BORRSTF (1u << 25)
+#define RCC_CSR_PINRSTF (1u << 26)
+#define RCC_CSR_SFTRSTF (1u << 28)
 #define RCC_CSR_IWDGRSTF (1u << 29)
 #define PWR_CR_VOS_Pos 14
 #define FLASH_ACR_LATENCY_Pos 0

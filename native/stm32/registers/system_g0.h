@@ -40,6 +40,9 @@ struct exti_registers {
 #define RCC_APBENR2_SYSCFGEN (1u << 0)
 #define RCC_APBENR2_ADCEN (1u << 20)
 #define RCC_CSR_RMVF (1u << 23)
+#define RCC_CSR_PINRSTF (1u << 26)
+#define RCC_CSR_PWRRSTF (1u << 27)
+#define RCC_CSR_SFTRSTF (1u << 28)
 #define RCC_CSR_IWDGRSTF (1u << 29)
 #define FLASH_ACR_LATENCY_Pos 0
 #define SYSCFG_CFGR1_UCPD1_STROBE (1u << 9)

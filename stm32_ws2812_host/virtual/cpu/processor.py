@@ -133,7 +133,7 @@ class Cpu:
         start_ps = self._clock.time_of(self._cycle)
         if start_ps < deadline_ps:
             if number and not masked:
-                self._enter(number)
+                self.enter(number)
             else:
                 longest = LONGEST_SLICE_PS
                 if fabric.memory_readers:
@@ -163,7 +163,7 @@ class Cpu:
             counter.limit = min(counter.limit, short)
         return True
 
-    def _enter(self, number: int) -> None:
+    def enter(self, number: int) -> None:
         self.pc = self._frames.enter(number, self.pc)
         self._cycle += self._core.exception_cycles
 
@@ -199,7 +199,7 @@ class Cpu:
             interrupts = self._fabric.interrupts
             self.sleeping = interrupts.sleep_on_exit and not interrupts.active
         elif self._trap == _TRAP_SVC:
-            self._enter(SVCALL)
+            self.enter(SVCALL)
         elif self._trap is not None:
             raise FirmwareFault(_TRAP_CAUSES.get(self._trap, f"CPU exception {self._trap}"))
         elif error is not None:

@@ -45,6 +45,7 @@ class Rcc(Peripheral, ABC):
     CSR: ClassVar[int]
     CR_HSION: ClassVar[int]
     CSR_RMVF: ClassVar[int]
+    brown_out_flag: ClassVar[int] = 0  # where there is one, power-on sets it too
     ready_at_once: ClassVar[Mapping[int, int]]  # CR's other oscillators: on bit -> ready bit
     switch_width: ClassVar[int]  # of SW, which SWS follows
     prescaler_positions: ClassVar[tuple[int, int, int]]  # HPRE, PPRE1, PPRE2
@@ -112,6 +113,8 @@ class Rcc(Peripheral, ABC):
         self._update_gates()
 
     def note_reset(self, cause: str) -> None:
+        if cause == "power":
+            self.registers[self.CSR] = self.brown_out_flag
         # Every internal reset also pulls the reset pin low.
         self.registers[self.CSR] |= RESET_FLAGS[cause] | RESET_FLAGS["pin"]
 

@@ -64,6 +64,7 @@ class RccF4(Rcc):
     hsi_hz = 16 * MHZ
     PLLCFGR, CFGR, BDCR, CSR = 0x04, 0x08, 0x70, 0x74
     CR_HSION, CSR_RMVF = 1 << 0, 1 << 24
+    brown_out_flag = 1 << 25
     ready_at_once = {CR_HSION: 1 << 1, 1 << 26: 1 << 27}  # and the I2S PLL
     switch_width = 2
     prescaler_positions = (4, 10, 13)
