@@ -41,8 +41,10 @@ class Sync:
 
 def _poll_replies(patch: Patch, own_address: str) -> list[bytes]:
     universes = patch.universes(ArtNetSource.possible_universes)
-    # The ports of one reply share all but the last four bits, so none crosses a multiple of 4.
-    groups = [list(group) for _, group in groupby(universes, lambda u: u // PORTS_IN_A_REPLY)]
+    # xLights reads only the first port of a reply, so each has one if the replies suffice. The
+    # ports of one reply share all but the last four bits, so none crosses a multiple of 4.
+    size = 1 if len(universes) <= MAX_REPLIES else PORTS_IN_A_REPLY
+    groups = [list(group) for _, group in groupby(universes, lambda universe: universe // size)]
     address = socket.inet_aton(own_address)
     return [
         REPLY.pack(
@@ -87,7 +89,8 @@ class ArtNetSource(UniverseSource):
         if isinstance(packet, Sync):
             self.assembler.mark(now)
             return
+        self.check_size(packet.universe, packet.slots)
         self.check_universe(packet.universe)
         if packet.sequence is not None:
-            self.check_order(packet.universe, packet.sequence, may_repeat=True)
+            self.check_order(packet.universe, packet.sequence, now, may_repeat=True)
         self.add(packet.universe, packet.slots, packet.sequence, now)

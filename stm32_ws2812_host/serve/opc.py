@@ -58,7 +58,8 @@ class OpcSource(Source):
             return None
         if command != SET_PIXELS:
             raise DropError(OTHER_COMMAND, command)
-        return Message(channel, data[HEADER.size : HEADER.size + length])
+        whole = length - length % 3  # OLA sends a universe's 512 slots
+        return Message(channel, data[HEADER.size : HEADER.size + whole])
 
     def take(self, packet: Message, now: float) -> None:
         self.channels = 3

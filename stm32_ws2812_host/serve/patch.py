@@ -44,6 +44,7 @@ class Patch:
 
         all_have_white = all("W" in board.pixel_order for board in layout.boards)
         self.channels = channels or (4 if all_have_white else 3)
+        self.channels_are_given = channels is not None
         self.slots = slots or UNIVERSE_SLOTS // self.channels * self.channels
         self.start_channel = start_channel
         self._first_universe = universe or 0

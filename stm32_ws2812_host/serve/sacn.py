@@ -89,11 +89,12 @@ class SacnSource(UniverseSource):
                 self.assembler.mark(now)
             return
         self.name = packet.name.partition(b"\0")[0].decode(errors="replace")
+        self.check_size(packet.universe, packet.slots)
         self.check_universe(packet.universe)
         if packet.terminated:
             self._release(packet.universe)
             return
-        self.check_order(packet.universe, packet.sequence, may_repeat=False)
+        self.check_order(packet.universe, packet.sequence, now, may_repeat=False)
         self._claim(packet.universe, packet.priority, now)
         if self._sync_universe and not packet.sync_universe:
             self.assembler.expect_no_markers()

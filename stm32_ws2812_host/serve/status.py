@@ -38,7 +38,7 @@ class Status(StatusLines):
         self._output = output
         self._samples: WeakKeyDictionary[object, deque[tuple[float, int]]] = WeakKeyDictionary()
         self._drawn_at = self._logged_at = -inf
-        self._logged_subjects: set[object] = set()
+        self._logged_subjects: set[object] | None = None
 
     def update(self) -> None:
         now = perf_counter()
@@ -50,7 +50,9 @@ class Status(StatusLines):
         if self._footer:  # a preview cuts off long lines, and the remedies are at their ends
             lines = ["", *(fill(line, max(1, self._console.width)) for line in lines)]
         if not self._is_log or self._is_news(subjects, now):
-            self._logged_at, self._logged_subjects = now, subjects
+            if subjects or self._logged_subjects is not None:  # the first source need not wait
+                self._logged_at = now
+            self._logged_subjects = subjects
             self._write("\n".join(lines))
 
     def _subjects(self, now: float) -> set[object]:
@@ -66,7 +68,9 @@ class Status(StatusLines):
 
     def lines(self, now: float) -> list[str]:
         sources = self._network.receiver.sources.values()
-        lines = [self._source_line(source, now) for source in sources] or [WAITING]
+        lines = [self._source_line(source, now) for source in sources]
+        if all(source.has_stopped(now) for source in sources):
+            lines.append(WAITING)
         if sum(source.frames > 1 and not source.has_stopped(now) for source in sources) > 1:
             lines.append("Several sources are sending. Where they overlap, the LEDs flicker.")
         output = self._output

@@ -2,14 +2,17 @@
 """The server without its boards. All real traffic stays on 127.0.0.1, on ports that were free."""
 
 import socket
+import threading
 import time
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 from stm32_ws2812_host.serve.network import Network
 from stm32_ws2812_host.serve.patch import Patch
 from stm32_ws2812_host.serve.receiver import PROTOCOLS, Receiver
 from stm32_ws2812_host.serve.sockets import Sockets
 from stm32_ws2812_host.serve.stage import Stage
+from stm32_ws2812_host.serve.status import Status
 from stm32_ws2812_host.wall.layout import Lane, Layout, WallBoard, strip_panels
 
 LOOPBACK = "127.0.0.1"
@@ -51,6 +54,15 @@ class Rig:
     def reasons(self):
         drops = self.stage.drops.items()
         return "\n".join(reason.format(*drop.values) for (_, reason), drop in drops)
+
+
+class IdleOutput:
+    shown, trouble, frame_s = 0, None, 0.01
+
+
+def status_of(rig):
+    network = SimpleNamespace(receiver=rig.receiver, lock=threading.Lock())
+    return Status(network, IdleOutput())
 
 
 class Listening(Rig, ExitStack):

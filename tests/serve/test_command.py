@@ -17,7 +17,7 @@ from stm32_ws2812_host.cli import main
 from ..bridge.rig import virtual_bridge
 from ..support import ROOT, command, frames_in_vcd
 from .packets import art_dmx, ddp, e131, opc
-from .rig import LOOPBACK, PATIENCE_S, udp_socket
+from .rig import ARTNET, DDP, LOOPBACK, OPC, PATIENCE_S, SACN, udp_socket
 
 posix = pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs POSIX")
 
@@ -42,18 +42,21 @@ def says(process, text):
 
 
 @posix
-def test_all_four_protocols_light_the_leds_on_their_usual_ports_until_sigterm(tmp_path):
-    """The only test that needs those ports."""
+def test_all_four_protocols_light_the_leds_until_sigterm(tmp_path):
     vcd = tmp_path / "pins.vcd"
-    with server("--size", "1x1", "--virtual", "--vcd", vcd) as process, udp_socket() as sender:
-        for name, port, packet in (
-            ("DDP", 4048, ddp(b"\1\2\3")),
-            ("sACN", 5568, e131(b"\4\5\6")),
-            ("Art-Net", 6454, art_dmx(b"\7\10\11\0")),
+    options = [f"--protocol={name}:0" for name in ("ddp", "sacn", "artnet", "opc")]
+    options += ["--size", "1x1", "--virtual", "--vcd", vcd]
+    with server(*options) as process, udp_socket() as sender:
+        ports = dict(re.findall(r"(\S+) \(port (\d+)", process.greeting))
+        says(process, "No source is sending.")
+        for name, packet in (
+            ("DDP", ddp(b"\1\2\3")),
+            ("sACN", e131(b"\4\5\6")),
+            ("Art-Net", art_dmx(b"\7\10\11\0")),
         ):
-            sender.sendto(packet, (LOOPBACK, port))
+            sender.sendto(packet, (LOOPBACK, int(ports[name])))
             says(process, f"{name} from 127.0.0.1")
-        with socket.create_connection((LOOPBACK, 7890), PATIENCE_S) as sketch:
+        with socket.create_connection((LOOPBACK, int(ports["OPC"])), PATIENCE_S) as sketch:
             sketch.sendall(opc(b"abc"))
             says(process, "OPC from 127.0.0.1")
         process.send_signal(signal.SIGTERM)
@@ -94,6 +97,16 @@ def test_sigterm_is_a_clean_end_while_the_bridge_is_away():
 
 def serve(options):
     main(f"serve --virtual --size 20x20 --seconds 0.01 {options}".split(), standalone_mode=False)
+
+
+def test_by_default_every_protocol_has_its_usual_port_on_this_computer_alone(monkeypatch):
+    asked = []
+    monkeypatch.setattr(
+        "stm32_ws2812_host.serve.server.run_server",
+        lambda receiver, address, ports, *_, **__: asked.append((address, ports)),
+    )
+    serve("")
+    assert asked == [(LOOPBACK, {DDP: 4048, SACN: 5568, ARTNET: 6454, OPC: 7890})]
 
 
 def test_the_first_line_says_what_to_send_and_ends_with_the_address(capsys):

@@ -14,8 +14,7 @@ from stm32_ws2812_host.serve.receiver import MAX_SOURCES
 from ..bridge.test_fuzz import SCALE
 from ..support import noise
 from . import packets as make
-from .rig import ARTNET, DDP, OPC, SACN, Rig
-from .test_receiver import status_of
+from .rig import ARTNET, DDP, OPC, SACN, Rig, status_of
 
 pytestmark = pytest.mark.timeout(300 * SCALE)
 

@@ -111,8 +111,9 @@ def asked(rig, kind, *queries):
     return replies
 
 
-def test_artpoll_is_answered_with_every_universe_and_an_answer_is_not():
-    with Listening(6 * 170, universe=0x2FE) as rig:
+@pytest.mark.parametrize(("count", "most_ports"), [(6, 1), (300, 4)])
+def test_artpoll_is_answered_with_a_reply_for_each_universe_while_they_suffice(count, most_ports):
+    with Listening(count, universe=0x2FE, slots=3) as rig:
         replies = asked(rig, ARTNET, ART_POLL)
         assert asked(rig, ARTNET, *replies) == []
     universes = []
@@ -121,9 +122,10 @@ def test_artpoll_is_answered_with_every_universe_and_an_answer_is_not():
         assert reply[:16] == b"Art-Net\0\x00\x21\x7f\0\0\1\x36\x19"
         assert reply[26:44].rstrip(b"\0") == b"stm32-ws2812"
         ports = int.from_bytes(reply[172:174])
+        assert ports <= most_ports
         assert reply[174:178] == (b"\x80" * ports).ljust(4, b"\0")
         universes += [reply[18] << 8 | reply[19] << 4 | low & 15 for low in reply[190:][:ports]]
-    assert universes == list(range(0x2FE, 0x304))
+    assert universes == list(range(0x2FE, 0x2FE + count))
 
 
 def test_ddps_status_query_is_answered_but_only_so_often(monkeypatch):

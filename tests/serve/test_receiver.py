@@ -4,18 +4,9 @@
 from ipaddress import IPv4Network
 
 from stm32_ws2812_host.serve.receiver import MAX_SOURCES
-from stm32_ws2812_host.serve.status import Status
 
 from .packets import ART_POLL, art_dmx, ddp, e131, opc
-from .rig import ARTNET, DDP, OPC, SACN, Rig
-
-
-class IdleOutput:
-    shown, trouble, frame_s = 0, None, 0.01
-
-
-def status_of(rig):
-    return Status(rig, IdleOutput())
+from .rig import ARTNET, DDP, OPC, SACN, Rig, status_of
 
 
 def test_opc_channel_0_is_the_wall_and_each_other_channel_starts_at_its_lane():
@@ -26,6 +17,14 @@ def test_opc_channel_0_is_the_wall_and_each_other_channel_starts_at_its_lane():
     assert len(rig.shown) == 2
     assert "channel 3 has no lane" in rig.reasons
     assert "command 2" in rig.reasons
+
+
+def test_the_two_slots_that_olas_opc_has_after_its_last_pixel_are_no_pixel():
+    exact, longer, shorter = Rig(170), Rig(171), Rig(169)
+    for rig in (exact, longer, shorter):
+        rig.send(OPC, opc(b"x" * 512))
+    assert (exact.reasons, longer.shown) == ("", [b"x" * 510 + bytes(3)])
+    assert shorter.reasons == "of 170 pixels, only 169 are on the wall"
 
 
 def test_only_allowed_senders_light_leds_or_get_answers():
@@ -87,3 +86,21 @@ def test_the_terminal_has_each_source_its_rate_and_its_drops_but_no_control_char
     lines = status.lines(rig.now)
     assert "stopped 3 s ago" in lines[0]
     assert lines[-1].startswith("Dropped 2 x Art-Net from 127.0.0.1: universe 8 is not among")
+
+
+def test_a_log_says_once_that_no_source_is_sending_at_first_and_after_the_last(monkeypatch, capsys):
+    rig = Rig(1)
+    monkeypatch.setattr("stm32_ws2812_host.serve.status.perf_counter", lambda: rig.now)
+    status = status_of(rig)
+
+    def logged_within(seconds):
+        for _ in range(seconds):
+            rig.wait(1)
+            status.update()
+        return capsys.readouterr().err
+
+    assert logged_within(1).startswith("No source is sending.\n")
+    rig.send(DDP, ddp(b"abc"))
+    assert "No source" not in (lines := logged_within(1))
+    assert lines.startswith("DDP from 127.0.0.1")
+    assert logged_within(200).count("No source is sending.") == 1

@@ -42,11 +42,27 @@ def test_a_universe_has_128_pixels_of_rgbw_leds_unless_they_are_sent_as_rgb(kind
     assert white.shown == plain.shown == [A]
 
 
-@pytest.mark.parametrize(("sent", "expected"), [(512, 510), (510, 512)])
+@pytest.mark.parametrize(("sent", "expected"), [(512, 510), (510, 512), (300, 510)])
 def test_universes_of_another_size_are_pointed_out(sent, expected):
     rig = Rig(LEDS, slots=expected)
     rig.send(ARTNET, *packets(ARTNET, 0, slots=sent))
     assert f"give --slots {sent}" in rig.reasons
+
+
+def test_universes_of_rgb_on_rgbw_leds_are_pointed_out():
+    rig = Rig(LEDS, order="GRBW")
+    rig.send(ARTNET, *packets(ARTNET, 0))
+    assert "give --channels rgb" in rig.reasons
+    assert "--slots" not in rig.reasons
+
+
+@pytest.mark.parametrize("sizes", [(4, 4, 4), (4, 510, 180), (6, 6, 6), (510, 300, 180)])
+def test_a_sender_that_stops_at_its_last_changed_slot_gets_no_advice(sizes):
+    rig = Rig(LEDS)
+    rig.send(ARTNET, *(art_dmx(A[:size], universe) for universe, size in enumerate(sizes)))
+    rig.wait(0.2)
+    assert rig.shown == [b"".join(A[:size].ljust(510, b"\0") for size in sizes)[: 3 * LEDS]]
+    assert rig.reasons == ""
 
 
 @both
@@ -101,6 +117,39 @@ def test_a_packet_up_to_19_behind_is_late_and_any_other_is_new(kind, first, seco
     rig.frame(kind, *packets(kind, 0, sequence=first))
     rig.frame(kind, *packets(kind, 1, sequence=second))
     assert rig.shown == ([A, B] if taken else [A])
+
+
+@pytest.mark.parametrize(
+    ("kind", "numbered"), [(SACN, True), (ARTNET, True), (ARTNET, False)], ids=str
+)
+@pytest.mark.parametrize("turns", [(1, 0), (1, 1, 1, 0), (1, 0, 0, 0, 0)], ids=str)
+@pytest.mark.parametrize("fast", [0, 1])
+def test_of_two_programs_on_one_computer_the_faster_loses_one_frame_at_most(
+    kind, numbered, turns, fast
+):
+    """The same goes for one program that leaves out a universe when it has not changed."""
+    make, first = (e131, 1) if kind is SACN else (art_dmx, 0)
+    rig, slow_count, missed = Rig(340), 0, []
+    for n in range(1, 201):
+        counts = {fast: n}
+        if turns[(n - 1) % len(turns)]:
+            counts[1 - fast] = slow_count = slow_count + 1
+        for k, count in sorted(counts.items()):
+            rig.send(kind, make(bytes([count] * 510), first + k, sequence=count * numbered))
+        rig.wait(0.025)
+        if (rig.shown[-1][510 * fast], rig.shown[-1][510 * (1 - fast)]) != (n, slow_count):
+            missed.append(n)
+    assert missed in ([turns.index(0) + 1], [2, 3, 4, 5])  # those of a run come a frame late
+    assert len(rig.shown) >= 199
+
+
+@both
+def test_a_sender_that_starts_again_is_late_only_for_a_moment(kind):
+    rig = Rig(LEDS)
+    rig.frame(kind, *packets(kind, 0, sequence=15))
+    for n in range(1, 7):
+        rig.frame(kind, *packets(kind, 1, sequence=n))
+    assert rig.shown == [A, B, B, B]
 
 
 @both
