@@ -6,6 +6,7 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from . import debugging
 from .extras import require
 from .moved import OldPaths
 
@@ -23,6 +24,9 @@ sys.meta_path.insert(0, OldPaths())
 sys.path.insert(0, os.path.dirname(os.__file__))
 import_module("code")
 del sys.path[0]
+
+if debugging.wanted():
+    debugging.enable()
 
 # Imported on demand: the board package needs only `speedups`, and `twin` needs the [sim] extra.
 _HOMES = {

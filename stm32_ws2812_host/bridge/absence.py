@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: MIT
 """Looks out for a USB bridge that has restarted, been unplugged or fallen silent."""
 
+import logging
+
 from .errors import BridgeError, LinkLostError
 from .link import Link
 from .transport import UsbTransport
@@ -8,6 +10,8 @@ from .transport import UsbTransport
 RETURN_TIMEOUT_S = 5.0  # for a board to restart, and the system to give it a port
 LOOK_EVERY_S = 0.1
 GREETING_TIMEOUT_S = 0.15
+
+log = logging.getLogger(__name__)
 
 
 class Absence:
@@ -37,7 +41,7 @@ class Absence:
         return self._over
 
     def _greet(self) -> bool:
-        self.obstacle = None
+        before, self.obstacle = self.obstacle, None
         self.usb.close()
         try:
             self.usb.open()
@@ -45,6 +49,8 @@ class Absence:
         except LinkLostError:
             return False
         except BridgeError as error:
+            if before is None:
+                log.info("%s: still away: %s", self.usb.name, error)
             self.obstacle = error
             return False
         return True

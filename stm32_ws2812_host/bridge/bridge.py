@@ -60,7 +60,7 @@ class Bridge:
             self.session = Session(port)
         except LinkLostError as error:
             if is_guess:
-                error.args = (f"{error} ({describe_likely_ports()})",)
+                error.other_ports = describe_likely_ports()
             raise
         self.identity = self.session.identity
         known = BOARDS.get(self.identity.board)

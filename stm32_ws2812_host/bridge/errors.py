@@ -13,9 +13,15 @@ class BoardResetError(BridgeError):
 class LinkLostError(BridgeError):
     """The port has gone, or the board no longer answers."""
 
+    #: What else is plugged in, if the port was only a guess.
+    other_ports: str | None = None
+
     def __init__(self, transport: object, message: str) -> None:
         super().__init__(message)
         self.transport = transport
+
+    def __str__(self) -> str:
+        return super().__str__() + (f" ({self.other_ports})" if self.other_ports else "")
 
 
 class PortGoneError(LinkLostError):

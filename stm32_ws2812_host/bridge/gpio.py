@@ -15,7 +15,7 @@ from .reports import unpack
 from .session import Session
 
 PULLS = {None: LineMode.FLOATING, "up": LineMode.PULLED_UP, "down": LineMode.PULLED_DOWN}
-ADC_PINS = "PA0 to PA7, PB0 and PB1"
+ADC_ADVICE = "every board can convert PA0 to PA7, PB0 and PB1"
 MAX_DEBOUNCE_S = 0.255
 COUNTS_WRAP_AT = 1 << 16
 VIRTUAL_READ_S = 100e-6  # or a loop that only reads would stop a virtual board's clock
@@ -83,9 +83,12 @@ class _Line:
 
     def _send_watch(self, link: Link, mode: LineMode, debounce_ms: int) -> None:
         try:
-            _accept(link.request(Operation.WATCH, self.pin.number, bytes((mode, debounce_ms))))
+            reply = link.request(Operation.WATCH, self.pin.number, bytes((mode, debounce_ms)))
         except OldFirmwareError:
             raise OldFirmwareError(link.transport.name, "inputs") from None
+        if mode == LineMode.ANALOG and reply.status == Status.BAD_REQUEST:
+            raise ValueError(f"{reply.text}; {ADC_ADVICE}")
+        _accept(reply)
 
     def _read(self) -> int:
         """The latest reading. Waits only for the first one after a pin was changed."""
@@ -147,7 +150,8 @@ class DigitalPin(_Line):
         :param pull: None, ``"up"`` or ``"down"``.
         :param debounce_s: how long the board ignores the pin after each change: 0 to 0.255.
         :param on_change: gets the new level after every change, even one that is over before the
-            script looks. Any thread may call it, and it must not use the bridge.
+            script looks. Any thread may call it, so keep it short. A frame that it shows goes
+            out after the call in progress.
         """
         if pull not in PULLS:
             raise ValueError(f'pull must be None, "up" or "down", not {pull!r}')
@@ -237,5 +241,4 @@ def _accept(reply: Reply) -> None:
             "use fewer LEDs"
         )
     if reply.status != Status.OK:
-        advice = f"; on every board, {ADC_PINS} have one" if "no ADC channel" in reply.text else ""
-        raise ValueError(reply.text + advice)
+        raise ValueError(reply.text)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: MIT
 """Starts a session: says hello until a bridge answers."""
 
+import logging
 import struct
 from contextlib import closing, suppress
 
@@ -11,6 +12,9 @@ from .transport import Transport, UsbTransport
 
 HELLO_EVERY_S = 0.1
 USUAL_RATES = (2_000_000, 921_600, 1_000_000, 115_200, 460_800, 230_400, 500_000, 1_500_000)
+LOGGED_BYTES = 64
+
+log = logging.getLogger(__name__)
 
 
 def greet(transport: Transport, parser: ReplyParser, timeout_s: float) -> Identity:
@@ -18,20 +22,24 @@ def greet(transport: Transport, parser: ReplyParser, timeout_s: float) -> Identi
     next_hello = started = transport.now()
     # Tells our answer from one that an earlier host left unread.
     nonce = struct.pack("<I", int(started * 1e6) & 0xFFFFFFFF)
-    heard_anything = heard_of_damage = False
+    heard, heard_of_damage = b"", False
     while (now := transport.now()) < started + timeout_s:
         if now >= next_hello:
             transport.write(DELIMITER + encode(Operation.HELLO, 0, 0, nonce))
             next_hello = now + HELLO_EVERY_S
         data = transport.read(next_hello - now)
-        heard_anything |= bool(data)
+        heard = (heard + data)[:LOGGED_BYTES]
         for reply in parser.feed(data):
             heard_of_damage |= reply.status == Status.RESEND
             if reply.operation == Operation.HELLO and reply.payload.startswith(nonce):
                 return parse_identity(reply.payload[len(nonce) :])
             if reply.status == Status.NO_SESSION:  # it has only just started
                 next_hello = now
-    raise LinkLostError(transport, _advice(transport, heard_anything, heard_of_damage))
+    log.info(
+        "%s: no greeting in %g s at %d baud; heard %s",
+        *(transport.name, timeout_s, transport.baudrate, repr(heard) if heard else "nothing"),
+    )
+    raise LinkLostError(transport, _advice(transport, bool(heard), heard_of_damage))
 
 
 def _advice(transport: Transport, heard_anything: bool, heard_of_damage: bool) -> str:

@@ -6,6 +6,7 @@ silence everything unconfirmed goes out again. A command that has to wait stays 
 receive buffer, unconfirmed, so the same window also holds back a script that outruns its strip.
 """
 
+import logging
 from collections.abc import Callable, Iterable
 from functools import wraps
 from itertools import islice, zip_longest
@@ -35,6 +36,8 @@ USB_FRAME_S = 0.001
 USB_BYTES_PER_S = 19 * 64 / USB_FRAME_S
 USB_WINDOW_BYTES = 32768  # whatever the board's: USB holds back what it has no room for
 ROUTINE = frozenset(Reply(Operation.PIXELS, sequence, Status.OK, b"") for sequence in range(256))
+
+log = logging.getLogger(__name__)
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -91,6 +94,11 @@ class Link:
         self.identity = greet(self.transport, self.parser, timeout_s)
         self.heard_at = self.transport.now()
         self.in_session = True
+        speed = "USB" if self.usb else f"{self.transport.baudrate} baud"
+        log.info(
+            "%s: greeted over %s: a %s at %d Hz from the %s, with a window of %d bytes",
+            *(self.transport.name, speed, *self.identity[:4]),
+        )
 
     @property
     def window_bytes(self) -> int:
@@ -125,6 +133,7 @@ class Link:
         self.flush()
         if ticket.reply is None:
             raise BridgeError(f"{self.transport.name} skipped a reply; is it shared?")
+        log.debug("%s: %s", self.transport.name, ticket)
         if ticket.reply.unknown_operation:
             command = f"{Operation(ticket.operation).name.lower()} command"
             raise OldFirmwareError(self.transport.name, command)
@@ -163,7 +172,7 @@ class Link:
             raise LinkLostError(self.transport, self._why_lost())
         self.parser.feed(DELIMITER)  # a reply that lost its end would spoil the next one too
         self._silent_resends += 1
-        self._resend()
+        self._resend("no reply")
 
     def _why_lost(self) -> str:
         # A board that stops in the middle of a reply leaves one damaged one.
@@ -208,7 +217,12 @@ class Link:
         self._written += len(tickets)
         self.transport.write(prefix + b"".join([ticket.packet for ticket in tickets]))
 
-    def _resend(self) -> None:
+    def _resend(self, reason: str) -> None:
+        log.debug(
+            "%s: %s, so sending %d packets again from number %d; %d damaged replies so far",
+            *(self.transport.name, reason, len(self._in_flight), self._in_flight[0].sequence),
+            self.parser.damaged,
+        )
         self.resends += 1
         self.quality.note_gap()
         self._written = 0
@@ -276,7 +290,7 @@ class Link:
             if earlier < len(self._in_flight):
                 self._confirm(earlier)
                 self._gap_reported = True
-                self._resend()
+                self._resend("the board missed a packet")
         elif earlier < len(self._in_flight):
             ticket = self._in_flight[earlier]
             if ticket.operation != reply.operation:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: MIT
 """Keeps a link alive: one user at a time, and everything put back after the board restarts."""
 
+import logging
 import threading
 import traceback
 from collections.abc import Callable, Iterator
@@ -19,6 +20,8 @@ from .transport import Transport
 MAX_RESTARTS = 5  # within one call
 HEARTBEAT_S = 1.0
 TEND_EVERY_S = 0.02
+
+log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
@@ -42,6 +45,7 @@ def despite_restarts(action: Callable[[], Result]) -> Result:
         try:
             return action()
         except BoardResetError as error:
+            log.info("starting the call again: %s", error)
             last = error
     raise BridgeError(f"{last}, again and again; check its power supply, and ground to the strip")
 
@@ -105,6 +109,7 @@ class Session:
                 raise self._report_failure() from error
 
     def _lose(self, error: BridgeError, *, expected_back: bool) -> None:
+        log.info("link lost: %s", error, exc_info=error)
         self._failure, self._failure_seen, self._restored = error, False, False
         if self.link.usb:
             self._absence = Absence(self.link, self.link.usb, expected_back)
@@ -200,6 +205,7 @@ class Session:
             resource.resume(link)
         self._restored = True
         self.restores += 1
+        log.info("%s: restored %d strips and pins", link.transport.name, len(self.resources))
 
     def tend(self, timeout_s: float) -> None:
         """Resends what was lost and notices a restart, while the script does something else."""
@@ -235,6 +241,7 @@ class Session:
             if self.usable or self._absence:
                 self.tend(0)
         except BridgeError as error:  # the script's next call reports it
+            log.info("failed in the background", exc_info=True)
             self._failure = self._failure or error
             self._failure_seen = False
 
@@ -268,5 +275,7 @@ class Session:
     def close(self) -> None:
         self._stop.set()
         with self.guard.call():
+            if not self.closed:
+                log.info("%s: closed after %d resends", self.link.transport.name, self.link.resends)
             self.closed, self._absence = True, None
             self.link.transport.close()

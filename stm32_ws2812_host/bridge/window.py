@@ -3,8 +3,9 @@
 
 from collections import deque
 from dataclasses import dataclass
+from enum import IntEnum
 
-from .packets import Operation, PixelFlags, Reply, encode
+from .packets import Operation, PixelFlags, Reply, Status, encode
 
 MAX_IN_FLIGHT = 120  # the board tells old from new among 128 sequence numbers
 # A frame or a command starts behind at most this much, so that the LEDs never lag far behind.
@@ -29,6 +30,24 @@ class Ticket:
     #: The earliest that it can have reached the board, and how often it was sent.
     arrives_at: float = 0
     copies: int = 0
+    #: As in the packet.
+    argument: int = 0
+    payload: bytes = b""
+
+    def __str__(self) -> str:
+        """For the log, in the terms of docs/protocol.rst."""
+        text = (
+            f"{_name(Operation, self.operation)} {self.argument} {self.payload.hex(' ')}".rstrip()
+        )
+        if self.reply:
+            _, _, status, payload = self.reply
+            is_text = status in (Status.BAD_REQUEST, Status.IN_USE)
+            text += f" -> {_name(Status, status)} {repr(payload) if is_text else payload.hex(' ')}"
+        return text.rstrip()
+
+
+def _name(kind: type[IntEnum], number: int) -> str:
+    return next((member.name for member in kind if member == number), str(number))
 
 
 class Window(deque[Ticket]):
@@ -52,9 +71,10 @@ class Window(deque[Ticket]):
         start = self[-1].end if self else 0
         hushes = operation == Operation.PIXELS and argument & _ALONE != 0
         continues = operation == Operation.PIXELS and argument < PixelFlags.FIRST and not hushes
-        return Ticket(
-            operation, sequence, packet, start, start + len(packet), continues, hushes, wants_reply
-        )
+        end = start + len(packet)
+        ticket = Ticket(operation, sequence, packet, start, end, continues, hushes, wants_reply)
+        ticket.argument, ticket.payload = argument, payload
+        return ticket
 
     def excess(self, ticket: Ticket, limit_bytes: float) -> float:
         """How many bytes must be confirmed before `ticket` lies within that limit."""

@@ -1,15 +1,19 @@
 # SPDX-License-Identifier: MIT
 """The ``stm32-ws2812`` command. Commands import the ``[sim]`` extra only once they need it."""
 
+import logging
 import os
+import platform
 import signal
 import sys
 import threading
 from functools import partial
+from importlib.metadata import version
 from typing import Any
 
 import click
 
+from .. import debugging
 from ..bridge.session import Session
 from ..script.patches import replacing
 from .command import GuardedCommand
@@ -24,8 +28,11 @@ from .serve import serve
 from .simulate import simulate
 from .virtual import virtual
 
+PACKAGE = "circuitpython-stm32-ws2812"
 INTERRUPTED = 130
 TERMINATED = 143
+
+log = logging.getLogger(__name__)
 
 
 class Terminated(KeyboardInterrupt):
@@ -54,17 +61,31 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt as interrupt:
+            log.debug("the command was interrupted here", exc_info=True)
             sys.exit(TERMINATED if isinstance(interrupt, Terminated) else INTERRUPTED)
         except (BrokenPipeError, click.exceptions.Exit, click.Abort):
             raise
+        except click.ClickException:
+            log.debug("the command failed here", exc_info=True)
+            raise
         except (ImportError, MemoryError, OSError, RuntimeError, ValueError) as error:
+            log.debug("the command failed here", exc_info=True)
             raise click.ClickException(str(error)) from error
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="circuitpython-stm32-ws2812")
-def main() -> None:
+@click.version_option(package_name=PACKAGE)
+@click.option(
+    "--debug",
+    is_flag=True,
+    help=f"Show what happens on the link, and whole tracebacks. So does {debugging.VARIABLE}=1.",
+)
+def main(debug: bool) -> None:
     """NeoPixels on an STM32: on a real bridge, or on a virtual board."""
+    if debug or debugging.wanted():
+        click.get_current_context().with_resource(debugging.enabled())
+        python = f"Python {platform.python_version()} on {platform.platform()}"
+        log.info("%s %s, %s", PACKAGE, version(PACKAGE), python)
 
 
 main.add_command(demo)
