@@ -76,10 +76,9 @@ def test_play_drops_no_frame_though_the_monotonic_clock_ticks_64_times_a_second(
         windows.setattr(time, "perf_counter", lambda: clock.now)
         windows.setattr(time, "monotonic", lambda: clock.now // 0.015625 * 0.015625)
         port = runpy.run_module(transport.__name__)["SerialTransport"]("COM3", 2_000_000)
-    bridge = SimpleNamespace(
-        session=SimpleNamespace(link=SimpleNamespace(transport=port)),
-        sleep=lambda seconds: setattr(clock, "now", clock.now + seconds),
-    )
+    bridge = Bridge.__new__(Bridge)
+    bridge.session = SimpleNamespace(link=SimpleNamespace(transport=port))
+    bridge.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)
     times = []
     wall = SimpleNamespace(
         bridges=[bridge], frame_s=0.008, show=lambda _: times.append(clock.now), wait=lambda: None
