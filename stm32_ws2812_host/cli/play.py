@@ -76,8 +76,11 @@ def play(file: str, **options: Any) -> None:
 
     layout = layout_from(options)
     shading = shading_from(options, layout)
+    source = _source(file, Scaler(layout.size, options["fit"], options["crisp"]), options)
+    if source.caveat:
+        print(f"Warning: {source.caveat}", file=sys.stderr)
     run_show(
-        _source(file, Scaler(layout.size, options["fit"], options["crisp"]), options),
+        source,
         layout,
         shading,
         virtual=options["virtual"] is not None,

@@ -46,7 +46,8 @@ class Frame(NamedTuple):
 class Source(Protocol):
     #: The frames in one pass, if that is known.
     length: int | None
-    #: What the user should hear at the end.
+    #: What the user should hear before it plays, and at the end.
+    caveat: str | None
     warning: str | None
 
     def frames(self) -> Iterator[Frame]: ...
@@ -79,6 +80,7 @@ class ImageFile:
     :raises ValueError: if the file cannot be played.
     """
 
+    caveat: str | None = None
     warning: str | None = None
 
     def __init__(self, path: Path, scaler: Scaler, loop: bool = False) -> None:
@@ -194,6 +196,7 @@ class RawVideo:
     """Frames of rgb24 from a file descriptor, with nothing in between."""
 
     length: int | None = None
+    caveat: str | None = None
 
     def __init__(self, descriptor: int, size: tuple[int, int], fps: float, scaler: Scaler) -> None:
         if size[0] * size[1] > MAX_MOVING_PIXELS:

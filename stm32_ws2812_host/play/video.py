@@ -4,19 +4,16 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import cast
 
 import av
-import numpy as np
 from av.container import InputContainer
 from av.stream import Disposition
-from av.video.reformatter import VideoReformatter
-from PIL import Image
 
-from ..preview.scene import Picture
 from .pictures import Scaler
 from .sources import DAMAGED, Frame, looks_like_video
+from .video_pictures import MAX_PIXELS, Converter
 
-MAX_PIXELS = 40_000_000  # admits 8K
 USUAL_FPS = 25
 #: In a broadcast's stream, a longer gap is a jump of its clock and not a pause.
 LONGEST_BROADCAST_GAP_S = 10
@@ -28,6 +25,9 @@ SOUND_FORMATS = "mp3,wav,flac,aac,aiff"  # only to say that they have no picture
 # So it gets a file that is already open, only formats that stand alone, and no way to open more.
 CONFINED = {"format_whitelist": f"{VIDEO_FORMATS},{SOUND_FORMATS}", "protocol_whitelist": "none"}
 DECODER_LIMITS = {"max_pixels": str(MAX_PIXELS)}
+HDR_CURVES = (16, 18)  # FFmpeg's numbers for PQ and HLG
+#: WebM keeps transparency beside the picture, where FFmpeg's own decoders do not look.
+ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 
 
 class VideoFile:
@@ -43,7 +43,9 @@ class VideoFile:
         self._scaler = scaler
         self._loop = loop
         with self._opened() as container:
-            self.length: int | None = self._video_in(container).frames or None
+            stream = self._video_in(container)
+            self.length: int | None = stream.frames or None
+            self.caveat = _caveat(path, stream)
 
     def frames(self) -> Iterator[Frame]:
         yield from self._one_pass()
@@ -57,7 +59,7 @@ class VideoFile:
             frame = next(decoded, None)
             if frame is None:
                 raise ValueError(f"{self._path} {DAMAGED}")
-            picture_of = _Converter(stream, frame, self._scaler)
+            picture_of = Converter(stream, frame, self._scaler)
             played_s = 0.0
             while frame is not None:
                 following = next(decoded, None)
@@ -65,6 +67,8 @@ class VideoFile:
                 yield Frame(picture_of(frame), seconds)
                 played_s += seconds
                 frame = following
+            if picture_of.all_transparent:
+                self.warning = f"{self._path} is transparent throughout; export it without alpha"
             if played_s + LENGTH_TOLERANCE_S < (stated_s := _stated_seconds(stream)):
                 self.warning = (
                     f"{self._path} ends after {played_s:.1f} of its {stated_s:.1f} s; "
@@ -72,11 +76,14 @@ class VideoFile:
                 )
 
     def _decode(self, container: InputContainer, stream: av.VideoStream) -> Iterator[av.VideoFrame]:
-        stream.codec_context.options = dict(DECODER_LIMITS)
-        stream.thread_type = "AUTO"
+        decoder = stream.codec_context
+        if (name := _alpha_decoder(stream)) in av.codecs_available:
+            decoder = cast(av.VideoCodecContext, av.CodecContext.create(name, "r"))
+        decoder.options = dict(DECODER_LIMITS)
+        decoder.thread_type = "AUTO"
         for packet in self._packets(container, stream):
             try:
-                yield from stream.decode(packet)
+                yield from decoder.decode(packet)
             except av.FFmpegError:
                 self._note_damage()
 
@@ -136,6 +143,22 @@ class VideoFile:
         return stream
 
 
+def _alpha_decoder(stream: av.VideoStream) -> str:
+    """Empty if the usual one will do."""
+    tags = {name.lower(): value for name, value in stream.metadata.items()}
+    return (
+        ALPHA_DECODERS.get(stream.codec_context.name, "") if tags.get("alpha_mode") == "1" else ""
+    )
+
+
+def _caveat(path: Path, stream: av.VideoStream) -> str | None:
+    if stream.codec_context.color_trc in HDR_CURVES:
+        return f"{path} is HDR, so its colours will look washed out; export it as SDR"
+    if (name := _alpha_decoder(stream)) and name not in av.codecs_available:
+        return f"this PyAV lacks {name}, so the transparency of {path} is ignored; use ProRes 4444"
+    return None
+
+
 def _stated_seconds(stream: av.VideoStream) -> float:
     """0 if the file does not say."""
     if stream.duration and stream.time_base:
@@ -159,48 +182,3 @@ def _seconds_shown(
         if gap_s > 0 and not (may_jump and gap_s > LONGEST_BROADCAST_GAP_S):
             return gap_s
     return max(frame.duration, 0) * tick_s or 1 / float(stream.guessed_rate or USUAL_FPS)
-
-
-class _Converter:
-    """Makes a stream's frames upright, with square pixels, and of the wall's size."""
-
-    def __init__(self, stream: av.VideoStream, first: av.VideoFrame, scaler: Scaler) -> None:
-        self._scaler = scaler
-        self._reformatter = VideoReformatter()
-        self._pixel_aspect = float(stream.sample_aspect_ratio or 1)
-        self._turns = _turns_of(first)
-
-    def __call__(self, frame: av.VideoFrame) -> Picture:
-        # Shrinking while the colours are converted is several times faster than afterwards.
-        width, height = frame.width * self._pixel_aspect, frame.height
-        scale = min(
-            1,
-            self._scaler.detail / min(width, height),
-            (MAX_PIXELS / (width * height)) ** 0.5,  # a file may claim any aspect
-        )
-        rgb = self._reformatter.reformat(
-            frame,
-            max(1, round(width * scale)),
-            max(1, round(height * scale)),
-            "rgb24",
-            interpolation="POINT" if self._scaler.crisp else "AREA",
-        )
-        image = Image.fromarray(rgb.to_ndarray())
-        for turn in self._turns:
-            image = image.transpose(turn)
-        return self._scaler(image)
-
-
-def _turns_of(frame: av.VideoFrame) -> list[Image.Transpose]:
-    """A phone stores what its sensor saw, and a matrix that takes (x, y) to (ax + cy, bx + dy)."""
-    matrix = frame.side_data.get("DISPLAYMATRIX")
-    if matrix is None:
-        return []
-    a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
-    sideways = abs(b) > abs(a)
-    needed = {
-        Image.Transpose.TRANSPOSE: sideways,
-        Image.Transpose.FLIP_LEFT_RIGHT: (c if sideways else a) < 0,
-        Image.Transpose.FLIP_TOP_BOTTOM: (b if sideways else d) < 0,
-    }
-    return [turn for turn, is_needed in needed.items() if is_needed]

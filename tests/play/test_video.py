@@ -34,7 +34,8 @@ def video(name, pictures, codec="libx264", times_ms=None, prepare=None, muxing=N
             prepare(stream)
         colours = {key: settings.get(key) for key in ("colorspace", "color_range")}
         for index, picture in enumerate(pictures):
-            frame = av.VideoFrame.from_ndarray(picture, "rgb24").reformat(
+            channels = "rgba" if picture.shape[2] == 4 else "rgb24"
+            frame = av.VideoFrame.from_ndarray(picture, channels).reformat(
                 format=stream.pix_fmt, **{f"dst_{key}": value for key, value in colours.items()}
             )
             frame.pts = times_ms[index] if times_ms else index
@@ -133,6 +134,61 @@ def test_leds_show_the_colour_that_the_video_means(panel, settings):
     colour = (30, 200, 90)
     name = video("a.mp4", [np.full((32, 32, 3), colour, np.uint8)] * 2, **settings)
     assert close_to(panel(name, "1x1").pixels, [colour], within=4)
+
+
+@pytest.mark.parametrize(
+    ("height", "width", "matrix"), [(720, 1280, "ITU709"), (576, 720, "ITU601")]
+)
+def test_a_video_that_names_no_colours_has_those_of_hd_or_sd_by_its_size(
+    panel, height, width, matrix
+):
+    colour = (30, 200, 90)
+    frame = av.VideoFrame.from_ndarray(np.full((height, width, 3), colour, np.uint8), "rgb24")
+    planes = frame.reformat(format="yuv420p", dst_colorspace=matrix).to_ndarray().tobytes()
+    Path("a.y4m").write_bytes(f"YUV4MPEG2 W{width} H{height} F25:1 C420\nFRAME\n".encode() + planes)
+    assert close_to(panel("a.y4m", "1x1").pixels, [colour], within=4)
+
+
+@pytest.mark.parametrize(("curve", "is_hdr"), [(16, True), (18, True), (1, False)])
+def test_hdr_plays_with_a_warning(panel, capsys, curve, is_hdr):
+    leds = panel(video("a.mp4", greys(3), color_trc=curve, pix_fmt="yuv420p10le"), "1x1")
+    assert numbers(leds) == [0, 1, 2]
+    assert ("a.mp4 is HDR, so its colours will look washed" in capsys.readouterr().err) == is_hdr
+
+
+@pytest.mark.parametrize(
+    ("name", "codec", "pix_fmt"),
+    [
+        ("a.mov", "qtrle", "argb"),
+        ("a.mov", "png", "rgba64be"),
+        ("a.mov", "prores_ks", "yuva444p10le"),
+        ("a.avi", "utvideo", "gbrap"),
+        ("a.mkv", "ffv1", "yuva420p"),
+        ("a.webm", "libvpx-vp9", "yuva420p"),
+        ("a.webm", "libvpx", "yuva420p"),
+    ],
+)
+def test_what_is_transparent_in_a_video_lies_over_black(panel, capsys, name, codec, pix_fmt):
+    title = np.full((32, 32, 4), 255, np.uint8)
+    title[..., 3] = np.array([[255, 128], [0, 0]]).repeat(16, 0).repeat(16, 1)
+    options = {"auto-alt-ref": "0"} if codec == "libvpx" else {}
+    name = video(name, [title] * 3, codec, times_ms=[0, 40, 200], pix_fmt=pix_fmt, options=options)
+    leds = panel(name, "2x2")
+    assert close_to(leds.pixels, [WHITE, (128, 128, 128), BLACK, BLACK])
+    assert name == "a.avi" or starts_ms(leds) == pytest.approx([0, 40, 200], abs=0.5)
+    assert "Warning" not in capsys.readouterr().err
+
+
+def test_a_transparent_colour_does_not_bleed_when_a_video_shrinks(panel):
+    stripes = np.tile(np.array([[(*RED, 255), (*GREEN, 0)]], np.uint8), (64, 32, 1))
+    leds = panel(video("a.mov", [stripes] * 2, "qtrle", pix_fmt="argb"), "1x1")
+    assert close_to(leds.pixels, [(128, 0, 0)], within=1)
+
+
+def test_a_video_that_is_all_transparent_says_why_it_is_dark(panel, capsys):
+    clear = np.full((8, 8, 4), (*WHITE, 0), np.uint8)
+    assert panel(video("a.mov", [clear] * 2, "qtrle", pix_fmt="argb"), "1x1").pixels == [BLACK]
+    assert "transparent throughout; export it without alpha" in capsys.readouterr().err
 
 
 def test_a_cut_off_video_plays_as_far_as_it_goes_and_says_so(panel, capsys):
