@@ -33,6 +33,8 @@ class BusTiming:
         self._worst, self._clocks, self._cpu_is_awake = worst, clocks, cpu_is_awake
         self._chance = random.Random(0)
         self._taken: dict[str, range] = {}  # by bus, the cycles of DMA's latest transfer there
+        self._may_yield: set[str] = set()  # the buses where that has not waited for the CPU yet
+        self._yielded: dict[str, int] = {}  # or by how many cycles it was put off since its booking
 
     def book_item(self, start: int, address: int, prefetches: bool) -> int:
         """The cycle at which an item lands, if its arbitration begins at `start`.
@@ -49,16 +51,30 @@ class BusTiming:
                 cycles += ARBITRATION + 2 * MATRIX
             elif bus == "AHB":  # to an APB, a stream has a path of its own
                 cycles += MATRIX
-            # A steady delay would move every edge alike, so the CPU gets in first only by chance.
+            # A steady delay would move every edge alike, so the CPU's use of memory, which goes
+            # unseen, gets in first only by chance.
+            self._may_yield.add(bus)
             if self._cpu_is_awake() and self._chance.getrandbits(1):
                 cycles += transfer
+                self._may_yield.remove(bus)
             self._taken[bus] = range(start + cycles - transfer, start + cycles)
         return start + cycles
 
     def wait_for_dma(self, cycle: int, address: int) -> int:
-        """How many cycles the CPU loses if it wants a register then."""
-        taken = self._taken.get(_bus_of(address), range(0))
+        """How many cycles the CPU loses if it wants a register then. If it is first, DMA waits."""
+        bus = _bus_of(address)
+        taken = self._taken.get(bus, range(0))
+        if cycle < taken.start and bus in self._may_yield:
+            overlap = cycle + self._transfer_cycles(bus) - taken.start
+            if overlap > 0:
+                self._may_yield.remove(bus)
+                self._taken[bus] = range(taken.start + overlap, taken.stop + overlap)
+                self._yielded[bus] = overlap
         return taken.stop - cycle if cycle in taken else 0
+
+    def take_delay(self, address: int) -> int:
+        """By how many cycles the CPU has put off the item that was to land now."""
+        return self._yielded.pop(_bus_of(address), 0)
 
     def _transfer_cycles(self, bus: str) -> int:
         if bus == "AHB":

@@ -75,6 +75,19 @@ def test_at_worst_a_busy_cpu_delays_some_items_by_one_transfer(timing, phases):
     assert Toggling(Rig("bluepill", BUSY, bus_timing=timing)).phases()[0] == phases
 
 
+def test_at_worst_an_item_and_a_load_from_the_same_bus_wait_for_each_other():
+    def run(register):
+        source = f"""int main(void) {{
+            for (;;) {{ (void)*(volatile unsigned *){register:#x}; }}
+        }}"""
+        rig = Rig("bluepill", source, bus_timing="worst", cycles_per_instruction=1)
+        return Toggling(rig).phases()[0], rig.instructions
+
+    usart1, rcc = run(0x4001_3800), run(0x4002_1000)  # only the first shares the ports' bus
+    assert (usart1[0], rcc[0]) == ({10, 11, 12}, {10, 12})
+    assert usart1[1] < rcc[1]
+
+
 def test_at_worst_dma_delays_some_of_the_cpus_stores():
     source = """int main(void) {
         volatile unsigned *bsrr = (void *)0x40010C10;

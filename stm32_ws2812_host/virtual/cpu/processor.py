@@ -265,11 +265,12 @@ class Cpu:
         if not self._catch_up():
             return 0
         bus = self._fabric.bus
+        waited = self._wait_for_dma(base + offset) if self._fabric.bus_timing else False
         value = bus.read(base + offset, size)
         if self.on_access:
             self.on_access(base + offset, value, False)
         peripheral = bus.pages.get(base + offset >> PAGE_BITS)
-        self._reschedule(peripheral is not None and peripheral.reads_move_events)
+        self._reschedule(waited or (peripheral is not None and peripheral.reads_move_events))
         return value
 
     def _write(self, _engine: unicorn.Uc, offset: int, size: int, value: int, base: int) -> None:
@@ -292,7 +293,7 @@ class Cpu:
         self._reschedule(events_moved or waited)
 
     def _wait_for_dma(self, address: int) -> bool:
-        """Stalls a store for as long as DMA has its bus. True if it did."""
+        """Stalls a load or a store for as long as DMA has its bus. True if it did."""
         fabric = self._fabric
         assert fabric.bus_timing
         cycles = fabric.bus_timing.wait_for_dma(self._clock.tick_at(fabric.now_ps), address)

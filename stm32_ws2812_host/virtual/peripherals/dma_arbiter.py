@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from typing import Protocol
 
+from ..bus_timing import BusTiming
 from ..fabric import Fabric, Side
 
 
@@ -52,7 +53,16 @@ class Arbiter:
         if asking and (timing := self._fabric.bus_timing):
             self._served = max(asking, key=lambda each: each.priority)
             end = timing.book_item(start, self._served.peripheral.address, self._prefetches)
-            self._fabric.call_at(self._clock.time_of(end), self._land)
+            self._land_at(end, self._served.peripheral.address, timing)
+
+    def _land_at(self, cycle: int, address: int, timing: BusTiming) -> None:
+        def land_unless_delayed() -> None:
+            if delay := timing.take_delay(address):
+                self._land_at(cycle + delay, address, timing)
+            else:
+                self._land()
+
+        self._fabric.call_at(self._clock.time_of(cycle), land_unless_delayed)
 
     def _land(self) -> None:
         if served := self._served:
