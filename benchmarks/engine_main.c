@@ -10,9 +10,9 @@ volatile struct {
 } job;
 volatile uint32_t frames, late_refills;
 
-void handle_interrupt(unsigned irq) {
+bool handle_interrupt(unsigned irq) {
     (void)irq;
-    ws_strips_service();
+    return ws_strips_service();
 }
 
 int main(void) {

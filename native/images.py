@@ -96,7 +96,7 @@ def build(
             *("-std=gnu11", "-O2", "-fomit-frame-pointer", "-fno-unroll-loops", *WARNINGS),
             *("-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections,--entry=reset_handler"),
             *("-g", f"-ffile-prefix-map={NATIVE}=native"),
-            *flags,
+            *("-DWS_BORROWS_TABLES=1", *flags),
             *("-T", str(script), "-o", str(elf)),
             *map(str, sources(board, main)),
         ]

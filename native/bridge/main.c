@@ -31,15 +31,16 @@ static void listen_for_sync(ws_pin pin, bool listen) {
     ws_irq_enable(sync_irq, WS_PRIORITY_SYNC);
 }
 
-void handle_interrupt(unsigned irq) {
+bool handle_interrupt(unsigned irq) {
     if (irq == sync_irq) {
         if (link.device.listening) {
             ws_strips_release();
         }
         system_watch_edge(link.device.sync_pin, false);
     } else if (!usb_handle(irq) && !serial_handle(irq)) {
-        ws_strips_service();
+        return ws_strips_service();
     }
+    return true;
 }
 
 static void start_watchdog(void) {
@@ -113,6 +114,7 @@ int main(void) {
         .clock_source = (uint8_t)startup_clock_source,
         .has_bootloader = true,
         .sync_pin = board.sync_pin,
+        .give_up_dma = serial_give_up_dma,
         .listen_for_sync = listen_for_sync,
         .senses = &senses,
     };
@@ -127,6 +129,7 @@ int main(void) {
         bool more = serve_link();
         more |= !was_in_session && ports_poll(&link);
         more |= usb_transport && switchboard_poll(&link, &identity);
+        serial_resume_dma();
         // Bit-banging deafens the loop for a frame, so what has arrived is served first.
         more = more || ws_strips_poll();
         feed_watchdog_unless_stuck();

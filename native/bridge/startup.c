@@ -4,6 +4,7 @@
 #include "../stm32/part.h"
 #include "../stm32/registers/cortex.h"
 #include "resets.h"
+#include "serial.h"
 #include "system.h"
 #include "timebase.h"
 
@@ -22,11 +23,12 @@ void startup_enter_bootloader(void) {
     resets_restart(WS_RESET_SOFTWARE, 0);
 }
 
-static void dispatch_interrupt(void) {
+void startup_dispatch_interrupt(void) {
     unsigned exception;
     __asm__ volatile("mrs %0, ipsr" : "=r"(exception));
-    handle_interrupt(exception - FIRST_IRQ_EXCEPTION);
-    timebase_woken = true;
+    if (handle_interrupt(exception - FIRST_IRQ_EXCEPTION)) {
+        timebase_woken = true;
+    }
 }
 
 void reset_handler(void);
@@ -40,7 +42,13 @@ __attribute__((section(".vectors"), used)) static const struct {
     .reset = reset_handler,
     .faults = {[0 ... SYSTICK_EXCEPTION - 3] = resets_handle_fault},
     .systick = timebase_tick,
-    .irqs = {[0 ... IRQS - 1] = dispatch_interrupt},
+    // A link that does without DMA has no time for dispatching. These are its USARTs on the F0 and
+    // the F1; whatever has the numbers on another family is passed on.
+    .irqs = {[0 ... 26] = startup_dispatch_interrupt,
+             [27 ... 28] = serial_interrupt,
+             [29 ... 36] = startup_dispatch_interrupt,
+             [37] = serial_interrupt,
+             [38 ... IRQS - 1] = startup_dispatch_interrupt},
 };
 
 // Without VTOR, system_*.c maps the same table to address 0.

@@ -13,6 +13,9 @@ extern uint8_t free_ram_start[], free_ram_end[];
 // Resets the chip, and starts the bootloader in its ROM.
 __attribute__((noreturn)) void startup_enter_bootloader(void);
 
-// The program provides these two.
+// Passes the present interrupt to handle_interrupt().
+void startup_dispatch_interrupt(void);
+
+// The program provides these two. The second returns whether the main loop has work to wake for.
 int main(void);
-void handle_interrupt(unsigned irq);
+bool handle_interrupt(unsigned irq);

@@ -35,6 +35,7 @@ static void divide_memory(struct ws_link *link, struct ws_identity *identity) {
     uint8_t *ring = packet + ws_align(WS_DECODER_BYTES(identity->max_payload));
     size_t ring_bytes = (size_t)(memory + board.receive_bytes - ring);
     identity->window = on_usb ? USB_WINDOW : (uint16_t)(ring_bytes - 1);
+    identity->link_load = on_usb ? 0 : serial_load_without_dma();
 
     // Both fill the small ring for a moment. That is harmless, which sharing the large one is not.
     if (other_transport()) {

@@ -57,14 +57,16 @@ void timebase_doze(void) {
 // An interrupt ends WFI even while masked, which closes the gap between the test and the sleep.
 void timebase_sleep(void) {
     uint32_t interrupts = ws_mask_interrupts();
-    if (!timebase_woken) {
+    while (!timebase_woken) {
         // F405 erratum: after a debugger has been attached, waking from a WFI at an address ending
         // in 4 can corrupt the next instructions. ST's cure is the NOPs; alignment makes sure.
         __asm__ volatile("dsb\n .balign 8\n wfi\n nop\n nop\n nop");
+        ws_restore_interrupts(interrupts);
+        __asm__ volatile("isb");
+        ws_mask_interrupts();
     }
-    ws_restore_interrupts(interrupts);
-    __asm__ volatile("isb");
     timebase_woken = false;
+    ws_restore_interrupts(interrupts);
 }
 
 void timebase_wait_ms(unsigned milliseconds) {

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-// Set by every interrupt, so that the main loop never sleeps on work that has just arrived.
+// Set by an interrupt that leaves work for the main loop, so that it never sleeps on that.
 extern volatile bool timebase_woken;
 
 void timebase_start(uint32_t cpu_hz);
@@ -19,6 +19,7 @@ void timebase_doze(void);
 // How many ticks have come since the last call.
 unsigned timebase_take_ticks(void);
 
+// Until `timebase_woken`.
 void timebase_sleep(void);
 // Sleeps for that long, or up to a millisecond more.
 void timebase_wait_ms(unsigned milliseconds);

@@ -57,7 +57,10 @@ struct ws_identity {
     uint16_t pins[WS_PORTS];
     uint8_t clock_source;
     bool has_bootloader;
-    ws_pin sync_pin; // the board's suggestion
+    ws_pin sync_pin;   // the board's suggestion
+    uint8_t link_load; // as in ws_request
+    // Unless NULL: the link must do without DMA from now on, while ws_strips_need_dma_alone().
+    void (*give_up_dma)(void);
     // While listening, a rising edge on `pin` calls ws_strips_release(). NULL if unsupported.
     void (*listen_for_sync)(ws_pin pin, bool listen);
     const struct ws_senses *senses; // NULL unless the firmware calls ws_inputs_sample()
@@ -75,7 +78,6 @@ struct ws_device {
     struct ws_inputs *inputs;   // just past the arena; NULL while no pin is watched
     struct ws_capture *capture; // between the arena and the inputs; NULL unless there is one
     struct ws_strip *loading;   // the strip whose frame is arriving
-    struct ws_strip *soloist;   // the strip whose frame has DMA to itself, until it has latched
     uint8_t *loading_buffer;
     size_t loaded;
     ws_pin sync_pin;
@@ -95,9 +97,6 @@ struct ws_command {
 // takes the result or the reason for a refusal.
 enum ws_status ws_device_execute(struct ws_device *device, const struct ws_command *command,
                                  struct ws_text *reply);
-
-// True while a frame that has DMA to itself is on its way, so that the link must send nothing.
-bool ws_device_silent(struct ws_device *device);
 
 // Closes every strip and line. False until their last frames are out: call it again.
 bool ws_device_clear(struct ws_device *device);

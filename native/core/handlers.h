@@ -7,7 +7,7 @@
 // The argument of WS_PIXELS.
 enum {
     WS_PIXELS_STRIP = 0x0F,
-    WS_PIXELS_ALONE = 0x10,
+    // 0x10 is ignored. Hosts set it for firmware that needed a quiet link during a frame.
     WS_PIXELS_REPEAT = 0x20,
     WS_PIXELS_HOLD = 0x40,
     WS_PIXELS_FIRST = 0x80,

@@ -97,7 +97,7 @@ static size_t answer_command(struct ws_link *link) {
 }
 
 static size_t report_inputs(struct ws_link *link) {
-    if (!link->device.inputs || link->device.leftovers || link->device.soloist) {
+    if (!link->device.inputs || link->device.leftovers) {
         return 0;
     }
     uint8_t *packet = link->device.inputs->packet;
@@ -107,11 +107,6 @@ static size_t report_inputs(struct ws_link *link) {
 }
 
 size_t ws_link_answer(struct ws_link *link) {
-    size_t length = link->withheld ? link->withheld : answer_command(link);
-    if (link->device.soloist && ws_device_silent(&link->device)) {
-        link->withheld = (uint8_t)length;
-        return 0;
-    }
-    link->withheld = 0;
+    size_t length = answer_command(link);
     return length ? length : report_inputs(link);
 }

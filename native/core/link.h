@@ -18,7 +18,6 @@ struct ws_link {
     bool resend_asked; // once per gap, or every packet behind it would ask again
     uint8_t expected;  // sequence number
     uint8_t reply_length;
-    uint8_t withheld; // the length of what waits at `encoded` for the end of a silence
     uint8_t reply[WS_ENCODED_BYTES(sizeof(struct ws_text))]; // kept in case it gets lost
     uint8_t notice[WS_ENCODED_BYTES(0)];
     const uint8_t *encoded; // one of those two, or a report of the inputs
@@ -36,7 +35,7 @@ size_t ws_link_receive(struct ws_link *link, const uint8_t *bytes, size_t count)
 // `encoded`, or 0. May overwrite the previous one.
 size_t ws_link_answer(struct ws_link *link);
 
-// True while a command, or its reply, waits for a strip or for the transport.
+// True while a command waits for a strip or for the transport.
 static inline bool ws_link_waiting(const struct ws_link *link) {
-    return link->decoder.state != WS_PACKET_PARTIAL || link->withheld;
+    return link->decoder.state != WS_PACKET_PARTIAL;
 }

@@ -34,8 +34,9 @@ struct ws_request {
     uint8_t lanes;
     uint8_t route; // an index into the routes of pins[0]
     bool dither;
-    bool inverted; // the pins idle high, and every pulse is a low one
-    bool lean;     // as in ws_format
+    bool inverted;     // the pins idle high, and every pulse is a low one
+    bool lean;         // as in ws_format
+    uint8_t link_load; // the 256ths of the CPU that the link takes beside a solitary strip
     uint16_t lane_bytes;
     uint16_t divider; // SPI and UART only; otherwise 1
     struct ws_ticks ticks;

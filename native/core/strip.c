@@ -6,8 +6,8 @@
 enum { BITBANG_BYTES_PER_MS = 50 }; // at 400 kHz; erring this way only resends sooner
 
 static struct ws_strip *volatile strips;
-static volatile bool paused; // a strip without a ring waits for the CPU: start nothing new
-static volatile bool hushed; // a frame wants DMA to itself: start no refresh
+static struct ws_strip *next_up; // the first to have been kept waiting by has_turn()
+static volatile bool paused;     // a strip without a ring waits for the CPU: start nothing new
 static volatile uint32_t progress;
 
 #define FOR_EACH_STRIP(strip) for (struct ws_strip *strip = strips; strip; strip = strip->next)
@@ -59,14 +59,11 @@ static void start(struct ws_strip *strip) {
 
 void ws_strip_attach(struct ws_strip *strip) {
     strip->next = strips;
-    if (strip->ring.slots) {
-        prepare(strip, NULL);
-        ws_ring_fill(&strip->ring, 1);
-    }
+    strip->reset_due = strip->ring.slots;
     publish();
     strips = strip;
     if (strip->ring.slots) {
-        start(strip);
+        ws_port_request_service(strip);
     }
 }
 
@@ -76,6 +73,9 @@ void ws_strip_detach(struct ws_strip *strip) {
         link = &(*link)->next;
     }
     *link = strip->next;
+    if (next_up == strip) {
+        next_up = NULL;
+    }
 }
 
 struct ws_strip *ws_strips_first(void) {
@@ -108,21 +108,25 @@ bool ws_strip_wind_down(struct ws_strip *strip) {
     return !ws_strip_busy(strip) && strip->state == WS_IDLE;
 }
 
+static bool has_work(const struct ws_strip *strip) {
+    bool refresh_due = strip->current && (strip->ring.dithered || strip->resend_due);
+    return ws_strip_busy(strip) || (!strip->stopping && (strip->reset_due || refresh_due));
+}
+
 // Makes `current` the frame to send next: a spoiled one again, else a new one, else a refresh.
-static bool choose_frame(struct ws_strip *strip) {
-    if (!strip->unlatched && strip->queued) {
+static void choose_frame(struct ws_strip *strip) {
+    if (!strip->unlatched && strip->queued && !strip->reset_due) {
         strip->current = strip->queued;
         strip->flags = strip->queued_flags;
         strip->unlatched = true;
         strip->queued = NULL;
     }
-    bool due = strip->ring.dithered || strip->resend_due;
-    return strip->unlatched || (strip->current && due && !strip->stopping && !hushed);
 }
 
 static void finish(struct ws_strip *strip) {
     progress++;
     strip->state = WS_IDLE;
+    strip->reset_due = false;
     if (strip->spoiled && strip->current && ++strip->attempts < WS_MAX_ATTEMPTS) {
         return;
     }
@@ -214,31 +218,63 @@ static void begin_frame(struct ws_strip *strip) {
     }
 }
 
-static void service(struct ws_strip *strip) {
-    if (strip->state == WS_SENDING) {
+static bool waits_for_sync(const struct ws_strip *strip) {
+    return strip->queued && (strip->queued_flags & WS_FRAME_HOLD);
+}
+
+// Frames for the sync wire may be held together all the same: the host has asked for that.
+static bool has_turn(struct ws_strip *strip) {
+    FOR_EACH_STRIP(other) {
+        if (!ws_strips_take_turns(strip, other)) {
+            continue;
+        }
+        bool goes_first = other->state == WS_HELD || (other == next_up && has_work(other));
+        if (other->state == WS_SENDING || (goes_first && !waits_for_sync(strip))) {
+            next_up = next_up ? next_up : strip;
+            return false;
+        }
+    }
+    if (next_up == strip) {
+        next_up = NULL;
+    }
+    return true;
+}
+
+// True if a frame has begun or ended.
+static bool service(struct ws_strip *strip) {
+    bool was_sending = strip->state == WS_SENDING;
+    if (was_sending) {
         unsigned events = ws_port_take_events(strip);
         if (!events || !continue_sending(strip, events)) {
-            return;
+            return false;
         }
         ws_port_stop(strip);
         if (sends_framed_data(&strip->ring)) { // its reset is still to come
             prepare(strip, NULL);
             start(strip);
-            return;
+            return false;
         }
         finish(strip);
-    }
-    if (strip->state == WS_IDLE && !paused && choose_frame(strip)) {
-        begin_frame(strip);
-    }
-}
-
-void ws_strips_service(void) {
-    FOR_EACH_STRIP(strip) {
-        if (strip->ring.slots) {
-            service(strip);
+        if (next_up) { // its place in the list may have been passed
+            ws_port_request_service(next_up);
         }
     }
+    if (strip->state == WS_IDLE && !paused && has_work(strip) && has_turn(strip)) {
+        choose_frame(strip);
+        begin_frame(strip);
+        return true;
+    }
+    return was_sending;
+}
+
+bool ws_strips_service(void) {
+    bool news = false;
+    FOR_EACH_STRIP(strip) {
+        if (strip->ring.slots && service(strip)) {
+            news = true;
+        }
+    }
+    return news;
 }
 
 static void wake_all(void) {
@@ -258,19 +294,14 @@ bool ws_strips_any(enum ws_strip_state state) {
     return false;
 }
 
-bool ws_strips_hush(void) {
-    hushed = true;
+bool ws_strips_need_dma_alone(void) {
     FOR_EACH_STRIP(strip) {
-        if (ws_strip_busy(strip) || strip->state != WS_IDLE) {
-            return false;
+        // In this order, as an interrupt may move a frame from the first to the second.
+        if (strip->solitary && (strip->queued || strip->current)) {
+            return true;
         }
     }
-    return true;
-}
-
-void ws_strips_end_hush(void) {
-    hushed = false;
-    wake_all();
+    return false;
 }
 
 // Bit-banging masks interrupts for a whole frame, which would starve every ring. So the two kinds
@@ -278,13 +309,14 @@ void ws_strips_end_hush(void) {
 bool ws_strips_poll(void) {
     bool sent = false;
     FOR_EACH_STRIP(strip) {
-        if (strip->ring.slots || !choose_frame(strip) || ws_strips_any(WS_HELD)) {
+        if (strip->ring.slots || !has_work(strip) || ws_strips_any(WS_HELD)) {
             continue;
         }
         paused = true;
         if (ws_strips_any(WS_SENDING)) {
             return false;
         }
+        choose_frame(strip);
         ws_ring_rewind(&strip->ring, strip->current);
         ws_port_send_by_cpu(strip, ws_ring_take(&strip->ring, strip->ring.lane_bytes));
         finish(strip);
@@ -331,7 +363,7 @@ uint32_t ws_strips_progress(void) {
 
 bool ws_strips_ready(void) {
     FOR_EACH_STRIP(strip) {
-        if (strip->queued && (strip->queued_flags & WS_FRAME_HOLD)) {
+        if (waits_for_sync(strip)) {
             return false;
         }
     }
@@ -356,6 +388,9 @@ bool ws_strips_drop_held(void) {
             strip->state = WS_IDLE;
             dropped = true;
         }
+    }
+    if (dropped) {
+        wake_all(); // some may have been waiting for their turn
     }
     return dropped;
 }

@@ -33,7 +33,8 @@ struct ws_strip {
     volatile bool stopping, gave_up;
     volatile bool resend_due;
     bool spoiled;
-    bool solitary; // set by the port: any other DMA traffic would move its edges too far
+    bool reset_due; // nothing has been sent yet
+    bool solitary;  // set by the port: any other DMA traffic would move its edges too far
     struct ws_ring ring;
 };
 
@@ -46,6 +47,10 @@ void ws_strip_init(struct ws_strip *strip, const struct ws_format *format, uint8
 // Such a strip owns two frame buffers. With dithering it repeats at once, else after `resend_ms`.
 static inline bool ws_strip_can_repeat(const struct ws_strip *strip) {
     return strip->ring.dithered || strip->resend_ms;
+}
+
+static inline bool ws_strips_take_turns(const struct ws_strip *a, const struct ws_strip *b) {
+    return a != b && (a->solitary || b->solitary) && a->ring.slots && b->ring.slots;
 }
 
 // Puts the strip in service, beginning with a reset.
@@ -64,12 +69,13 @@ bool ws_strip_busy(const struct ws_strip *strip);
 // Ends refreshing for good. True once the wire is quiet and the strip can be closed.
 bool ws_strip_wind_down(struct ws_strip *strip);
 
-// Suspends all refreshing, until ws_strips_end_hush(). True once every wire is quiet.
-bool ws_strips_hush(void);
-void ws_strips_end_hush(void);
+// True while a solitary strip has a frame to send. The strips take turns by themselves, but
+// nothing else should use DMA meanwhile.
+bool ws_strips_need_dma_alone(void);
 
-// Call from the DMA interrupt of every strip. Those interrupts share one priority.
-void ws_strips_service(void);
+// Call from the DMA interrupt of every strip. Those interrupts share one priority. False if it has
+// only refilled rings, which is nothing that the main program waits for.
+bool ws_strips_service(void);
 
 // Call from the main program: sends the frames of strips that have no ring. True if there may be
 // more to send at once.

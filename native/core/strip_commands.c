@@ -45,6 +45,7 @@ static bool parse_request(const struct ws_device *device, const struct ws_comman
         .reset_us = (uint16_t)ws_read_u16(payload + 12),
         .inverted = extended && payload[14],
         .resend_ms = extended ? (uint16_t)ws_read_u16(payload + 15) : 0,
+        .link_load = device->identity->link_load,
         .lanes = (uint8_t)(command->length - fixed_bytes),
     };
     for (unsigned lane = 0; lane < request->lanes; lane++) {
@@ -88,16 +89,26 @@ enum ws_status ws_handle_open(struct ws_device *device, const struct ws_command 
     ws_put(reply, ticks.t1h, 2);
     ws_put(reply, ticks.period, 2);
     ws_put(reply, strip->solitary ? DMA_SOLITARY : strip->ring.slots ? DMA_SHARED : DMA_NONE, 1);
+    ws_put(reply, true, 1); // the board keeps a solitary strip alone, without the host's help
     return WS_OK;
+}
+
+// Whether a strip that takes turns with this one has a frame to show.
+static bool any_busy_rival(const struct ws_strip *strip) {
+    for (const struct ws_strip *other = ws_strips_first(); other; other = other->next) {
+        if (ws_strips_take_turns(strip, other) && ws_strip_busy(other)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static enum ws_status pixels(struct ws_device *device, struct ws_strip *strip,
                              const struct ws_command *command, struct ws_text *reply) {
     bool hold = command->argument & WS_PIXELS_HOLD;
     bool repeat = command->argument & WS_PIXELS_REPEAT;
-    bool alone = command->argument & WS_PIXELS_ALONE;
     if ((hold && (!strip->ring.slots || (repeat && strip->ring.dithered))) ||
-        (repeat && !ws_strip_can_repeat(strip)) || (alone && (repeat || device->held))) {
+        (repeat && !ws_strip_can_repeat(strip))) {
         return ws_malformed(reply);
     }
     if (command->argument & WS_PIXELS_FIRST) {
@@ -113,15 +124,16 @@ static enum ws_status pixels(struct ws_device *device, struct ws_strip *strip,
         device->loading = NULL;
         return ws_malformed(reply);
     }
-    if (alone && command->length == strip->frame_bytes - device->loaded) {
-        if (!ws_strips_hush()) {
-            return WS_NOT_YET;
-        }
-        device->soloist = strip;
+    bool last = command->length == strip->frame_bytes - device->loaded;
+    if (last && hold && !device->held && any_busy_rival(strip)) { // it would wait for the pulse
+        return WS_NOT_YET;
     }
     ws_copy(device->loading_buffer + device->loaded, command->payload, command->length);
     device->loaded += command->length;
-    if (device->loaded == strip->frame_bytes) {
+    if (last) {
+        if (strip->solitary && device->identity->give_up_dma) {
+            device->identity->give_up_dma();
+        }
         device->loading = NULL;
         device->held |= (uint8_t)(hold << (command->argument & WS_PIXELS_STRIP));
         ws_strip_submit(strip, device->loading_buffer,
@@ -169,18 +181,6 @@ enum ws_status ws_handle_strip(struct ws_device *device, const struct ws_command
     }
 }
 
-static void end_solo(struct ws_device *device) {
-    device->soloist = NULL;
-    ws_strips_end_hush();
-}
-
-bool ws_device_silent(struct ws_device *device) {
-    if (device->soloist && !ws_strip_busy(device->soloist)) {
-        end_solo(device);
-    }
-    return device->soloist && (!device->held || device->soloist->state == WS_SENDING);
-}
-
 bool ws_close_all_strips(struct ws_device *device) {
     device->loading = NULL;
     for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
@@ -188,6 +188,5 @@ bool ws_close_all_strips(struct ws_device *device) {
             return false;
         }
     }
-    end_solo(device);
     return true;
 }

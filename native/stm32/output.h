@@ -50,6 +50,10 @@ struct ws_engine_driver {
 extern const struct ws_engine_driver ws_spi_engine, ws_pwm_engine, ws_parallel_engine,
     ws_bitbang_engine, ws_uart_engine;
 
+// Unless it is NULL, bit-banging calls this after every bit: for work that cannot wait until
+// interrupts are unmasked. It must take under 2 us, and is only for chips without a cache.
+extern void (*ws_between_bits)(void);
+
 // A symbol: `all_ticks` bits, of which the top ones are set.
 static inline uint32_t ws_pulse(unsigned high_ticks, unsigned all_ticks) {
     return ((1u << high_ticks) - 1) << (all_ticks - high_ticks);

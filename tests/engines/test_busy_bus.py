@@ -82,13 +82,12 @@ def test_a_blue_pill_feeds_spi_and_three_timers_at_once(boards):
         assert sent(board.leds(pin)) == frames(pin)
 
 
-def test_the_blue_pills_gpio_engine_would_miss_its_windows_if_it_did_not_take_turns(
-    boards, monkeypatch
-):
+@pytest.mark.parametrize("timing", ["best", "worst"])
+def test_a_full_link_moves_no_edge_of_the_blue_pills_gpio_engine(boards, monkeypatch, timing):
     monkeypatch.setattr(RemoteOutput, "takes_turns", False)
-    board = boards("bluepill", bus_timing="worst")
+    board = boards("bluepill", bus_timing=timing)
     crowd(board, {"PB12": "gpio"})
-    assert any("outside 300-380" in violation for violation in board.leds("PB12").violations)
+    assert sent(board.leds("PB12")) == frames("PB12")
 
 
 def test_a_dithered_neighbour_and_the_inputs_pause_for_such_a_frame_and_then_go_on(boards):

@@ -104,8 +104,10 @@ def test_it_takes_its_vectors_back_from_a_bootloader(machine):
     assert (machine.resets, machine.warnings) == (0, [])
 
 
-@pytest.mark.parametrize(("first", "lanes", "period_ns"), [(8, 8, 1250), (0, 16, 1500)])
-def test_lanes_on_both_halves_of_a_port_get_longer_bits(boards, first, lanes, period_ns):
+@pytest.mark.parametrize(
+    ("first", "lanes", "period_ns"), [(8, 1, 1250), (8, 8, 1708), (0, 16, 3042)]
+)
+def test_lanes_get_the_bits_that_leave_the_m0_time_for_the_link(boards, first, lanes, period_ns):
     board = boards(NAME)
     pins = [board.pins[f"PB{first + lane}"] for lane in range(lanes)]
     pixels = neopixel.ParallelNeoPixel(pins, 43 * lanes, pixel_order="RGB")

@@ -13,22 +13,23 @@ from ..support import ROOT, noise, show
 from .call_graph import CallGraph, bytes_of
 
 SAVED_REGISTERS = 32  # on entering an interrupt, which also aligns the stack to 8 bytes
-# What handle_interrupt() leaves out at each priority. The UART and the tick share the strips'.
+# What handle_interrupt() leaves out at each priority. The tick and the UART's DMA share the
+# strips', and the USART shares that of the sync wire.
 NOT_AT_PRIORITY = {
     "strips": ("usb_handle", "ws_strips_release"),
     "USB": ("ws_strips_service", "serial_handle", "ws_strips_release"),
-    "sync": ("ws_strips_service", "serial_handle", "usb_handle"),
+    "sync": ("ws_strips_service", "usb_handle"),
 }
-NEW_STRIPS_SEND_SILENCE = [("ws_strip_attach", "ws_transpose"), ("ws_strip_attach", "ws_expand")]
 
 
 @cache
 def deepest_chains(name):
     graph = CallGraph(ROOT / images.IMAGES / f"{name}.elf")
-    chains = {"main": graph.deepest("reset_handler", NEW_STRIPS_SEND_SILENCE)}
+    chains = {"main": graph.deepest("reset_handler", [])}
     for priority, others in NOT_AT_PRIORITY.items():
         never = [("handle_interrupt", other) for other in others]
-        chains[priority] = [("CPU", SAVED_REGISTERS), *graph.deepest("dispatch_interrupt", never)]
+        vector = "serial_interrupt" if priority == "sync" else "startup_dispatch_interrupt"
+        chains[priority] = [("CPU", SAVED_REGISTERS), *graph.deepest(vector, never)]
     if not BOARDS[name].usb:
         del chains["USB"]
     return chains

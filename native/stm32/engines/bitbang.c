@@ -14,6 +14,8 @@
 
 enum { SAMPLES = 3, SAMPLE_BITS = 2 };
 
+void (*ws_between_bits)(void);
+
 // Not NOP, which Cortex-M3 and M4 may drop without spending a cycle.
 __attribute__((naked, noinline)) static void delay(void) {
     __asm__ volatile(".rept " NUMBER_TEXT(DELAY_STEPS) "\n mov r8, r8\n .endr\n bx lr");
@@ -24,8 +26,8 @@ static uintptr_t delay_entry(unsigned steps) {
 }
 
 // With `pins` 0 it takes just as long, and changes nothing. `stride` 0 repeats the first byte.
-__attribute__((noinline)) static void send_bits(const struct ws_output *output, uint32_t pins,
-                                                const uint8_t *bytes, size_t stride, size_t bits) {
+WS_INLINE void send_bits_and(void (*errand)(void), const struct ws_output *output, uint32_t pins,
+                             const uint8_t *bytes, size_t stride, size_t bits) {
     volatile uint32_t *set_reset = output->registers;
     uintptr_t first_high = output->bitbang.first_high;
     uintptr_t second_high = output->bitbang.second_high;
@@ -43,7 +45,15 @@ __attribute__((noinline)) static void send_bits(const struct ws_output *output, 
             : [port] "l"(set_reset), [raise] "l"(raise), [early] "l"(lower & (one - 1)),
               [late] "l"(lower), [first] "r"(first_high), [second] "r"(second_high), [low] "r"(low)
             : "lr", "memory");
+        if (errand) {
+            errand();
+        }
     }
+}
+
+__attribute__((noinline)) static void send_bits(const struct ws_output *output, uint32_t pins,
+                                                const uint8_t *bytes, size_t stride, size_t bits) {
+    send_bits_and(NULL, output, pins, bytes, stride, bits);
 }
 
 static void send_nothing(const struct ws_output *output, size_t bits) {
@@ -140,8 +150,14 @@ static void open(struct ws_output *output, const struct ws_request *request) {
 void ws_port_send_by_cpu(struct ws_strip *strip, const uint8_t *bytes) {
     const struct ws_output *output = ws_output_of(strip);
     uint32_t interrupts = ws_mask_interrupts();
-    send_nothing(output, 1); // a cold cache would stretch the first pulse
-    send_bits(output, output->wiring.claim.pins, bytes, 1, 8u * strip->ring.lane_bytes);
+    void (*errand)(void) = ws_between_bits;
+    size_t bits = 8u * strip->ring.lane_bytes;
+    if (errand) {
+        send_bits_and(errand, output, output->wiring.claim.pins, bytes, 1, bits);
+    } else {
+        send_nothing(output, 1); // a cold cache would stretch the first pulse
+        send_bits(output, output->wiring.claim.pins, bytes, 1, bits);
+    }
     ws_restore_interrupts(interrupts);
     send_nothing(output, output->bitbang.reset_bits);
 }

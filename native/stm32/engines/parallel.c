@@ -25,18 +25,24 @@ static unsigned longest_wait(void) {
     return ws_dma_has_one_port ? 2 : ws_part.parallel_timer_count > 1 ? 6 : 1;
 }
 
-// A Cortex-M0 transposes each half of a port by itself, and cannot do both in a usual bit's time.
-static uint16_t shortest_period(unsigned pins) {
-    enum { CYCLES_FOR_BOTH_HALVES = 72 };
-    return !WS_UNALIGNED_ACCESS && (pins & 0xFF) && pins >> 8 ? CYCLES_FOR_BOTH_HALVES : 0;
+// What the CPU spends on a bit at most, at three cycles to an instruction. A Cortex-M0 transposes
+// each half of a port by itself, and has a quicker way for one lane.
+static unsigned cycles_per_bit(const struct ws_request *request, unsigned pins) {
+    enum { REFILL = 10, TRANSPOSE = 36, ONE_LANE = 18, DITHER = WS_UNALIGNED_ACCESS ? 3 : 5 };
+    unsigned encode = WS_UNALIGNED_ACCESS          ? TRANSPOSE
+                      : request->lanes == 1        ? ONE_LANE
+                      : (pins & 0xFF) && pins >> 8 ? 2 * TRANSPOSE
+                                                   : TRANSPOSE;
+    return REFILL + encode + (request->dither ? DITHER * request->lanes : 0);
 }
 
 static void open(struct ws_output *output, const struct ws_request *request) {
     struct tim_registers *timer = output->registers;
     const struct ws_wiring *wiring = &output->wiring;
     output->ticks.period += longest_wait(); // or a late edge would make its bit too short
-    if (output->ticks.period < shortest_period(wiring->claim.pins)) {
-        output->ticks.period = shortest_period(wiring->claim.pins);
+    unsigned fed = cycles_per_bit(request, wiring->claim.pins) * 256 / (256u - request->link_load);
+    if (output->ticks.period < fed) {
+        output->ticks.period = (uint16_t)fed;
     }
     timer->ARR = output->ticks.period - 1u;
     // RAISE_ALL is the update, or a channel that keeps its compare value of 0.

@@ -27,10 +27,11 @@
 // Cortex-M0+ has only the multiples of 0x40.
 enum ws_priority {
     WS_PRIORITY_SYNC = 0x00,
+    WS_PRIORITY_USART = WS_PRIORITY_SYNC, // without DMA, a byte must be taken before the next ends
     WS_PRIORITY_USB = 0x20, // a refill lasts longer than a packet, and USB can hold only two
     WS_PRIORITY_STRIPS = 0x40,
-    // The UART and the tick, which take a microsecond. A level of their own would cost stack, and
-    // the UART's DMA may share its interrupt with a strip's.
+    // The UART's DMA and the tick, which take a microsecond. A level of their own would cost stack,
+    // and the first may share its interrupt with a strip's.
     WS_PRIORITY_WAKE = WS_PRIORITY_STRIPS,
 };
 
