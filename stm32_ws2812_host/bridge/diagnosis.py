@@ -40,8 +40,9 @@ def report(bridge: Bridge) -> list[tuple[str, str]]:
     for engine, clock_hz in sorted(pins, key=lambda key: (ENGINES.index(key[0]), -key[1])):
         lines.append((engine, _timing(engine, clock_hz)))
         lines.append(("", " ".join(pins[engine, clock_hz])))
-    caveats = BOARDS[identity.board].caveats if identity.board in BOARDS else {}
-    return lines + [("Beware", text) for text in caveats.values()]
+    known = BOARDS.get(identity.board)
+    warnings = (*known.doubts.values(), *known.caveats.values()) if known else ()
+    return lines + [("Beware", text) for text in warnings]
 
 
 def link_errors(bridge: Bridge) -> str:

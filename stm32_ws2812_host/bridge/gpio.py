@@ -7,6 +7,8 @@ A read is no command, so it never queues behind a frame: the board reports its i
 from collections.abc import Callable, Mapping
 from time import sleep
 
+from adafruit_stm32_ws2812.strip import check_integer
+
 from .errors import BridgeError, OldFirmwareError
 from .link import Link
 from .packets import NOT_UNDERSTOOD, LineAction, LineMode, Operation, Reply, Status
@@ -17,6 +19,7 @@ from .session import Session
 PULLS = {None: LineMode.FLOATING, "up": LineMode.PULLED_UP, "down": LineMode.PULLED_DOWN}
 ADC_ADVICE = "every board can convert PA0 to PA7, PB0 and PB1"
 MAX_DEBOUNCE_S = 0.255
+MAX_THRESHOLD = 127
 COUNTS_WRAP_AT = 1 << 16
 VIRTUAL_READ_S = 100e-6  # or a loop that only reads would stop a virtual board's clock
 AWAIT_STEP_S = 0.001
@@ -33,6 +36,7 @@ class _Line:
         self._session: Session = pin.core.session
         self._mode = LineMode.FLOATING
         self._debounce_ms: int | None = None  # None unless the board watches the pin
+        self._threshold = 1
         self._session.add(self)
 
     def reopen(self, link: Link) -> None:
@@ -41,7 +45,7 @@ class _Line:
         else:
             self._let_go(link, LineAction.OPEN)
         if self._debounce_ms is not None:
-            self._send_watch(link, self._mode, self._debounce_ms)
+            self._send_watch(link, self._mode, self._debounce_ms, self._threshold)
 
     def resume(self, link: Link) -> None:
         """Opening has done it all."""
@@ -58,13 +62,15 @@ class _Line:
         if self not in self._session.resources:
             raise ValueError(f"{self.pin} has been deinitialized; create a new object for it")
 
-    def _configure(self, mode: LineMode, debounce_ms: int | None = None) -> None:
+    def _configure(
+        self, mode: LineMode, debounce_ms: int | None = None, threshold: int = 1
+    ) -> None:
         def send(link: Link) -> None:
             if debounce_ms is None:
                 self._send_line(link, LineAction.SET, mode)
             else:
-                self._send_watch(link, mode, debounce_ms)
-            self._mode, self._debounce_ms = mode, debounce_ms
+                self._send_watch(link, mode, debounce_ms, threshold)
+            self._mode, self._debounce_ms, self._threshold = mode, debounce_ms, threshold
 
         self._require_open()
         self._session.run(send)
@@ -81,11 +87,16 @@ class _Line:
             raise OldFirmwareError(link.transport.name, "open-drain outputs")
         _accept(reply)
 
-    def _send_watch(self, link: Link, mode: LineMode, debounce_ms: int) -> None:
+    def _send_watch(self, link: Link, mode: LineMode, debounce_ms: int, threshold: int) -> None:
+        payload = bytes((mode, debounce_ms, threshold) if threshold > 1 else (mode, debounce_ms))
         try:
-            reply = link.request(Operation.WATCH, self.pin.number, bytes((mode, debounce_ms)))
+            reply = link.request(Operation.WATCH, self.pin.number, payload)
         except OldFirmwareError:
-            raise OldFirmwareError(link.transport.name, "inputs") from None
+            if threshold == 1:
+                raise OldFirmwareError(link.transport.name, "inputs") from None
+            # Firmware that counts no votes can at least ignore the bounces for as long.
+            self._send_watch(link, mode, min(debounce_ms * threshold, 255), 1)
+            return
         if mode == LineMode.ANALOG and reply.status == Status.BAD_REQUEST:
             raise ValueError(f"{reply.text}; {ADC_ADVICE}")
         _accept(reply)
@@ -145,6 +156,7 @@ class DigitalPin(_Line):
         *,
         debounce_s: float = 0,
         on_change: Callable[[bool], object] | None = None,
+        debounce_threshold: int = 1,
     ) -> None:
         """
         :param pull: None, ``"up"`` or ``"down"``.
@@ -152,12 +164,15 @@ class DigitalPin(_Line):
         :param on_change: gets the new level after every change, even one that is over before the
             script looks. Any thread may call it, so keep it short. A frame that it shows goes
             out after the call in progress.
+        :param debounce_threshold: how many samples, `debounce_s` apart, must agree before a change
+            counts: 1 to 127. Above 1, a short glitch is no change.
         """
         if pull not in PULLS:
             raise ValueError(f'pull must be None, "up" or "down", not {pull!r}')
         if not 0 <= debounce_s <= MAX_DEBOUNCE_S:
             raise ValueError(f"debounce_s must be 0 to {MAX_DEBOUNCE_S}, not {debounce_s!r}")
-        self._configure(PULLS[pull], round(1000 * debounce_s))
+        threshold = check_integer("debounce_threshold", debounce_threshold, 1, MAX_THRESHOLD)
+        self._configure(PULLS[pull], round(1000 * debounce_s), threshold)
         self._is_output = self._open_drain = False
         self._listen(on_change)
 

@@ -55,6 +55,10 @@ class Board:
     usb: bool = False
     #: The four digits that stand for the board in the file MBED.HTM on its ST-LINK's drive.
     drive_code: str = ""
+    #: By engine: why it may not work on silicon. No strip gets such an engine unless it asks.
+    doubts: dict[str, str] = field(default_factory=dict)
+    #: Whether its core is a Cortex-M0 or M0+, which copies wide symbols byte by byte.
+    cortex_m0: bool = False
 
     def check_link(self, link: str) -> str:
         """Returns its name as in `LINKS`. Accepts any letter case."""
@@ -185,6 +189,7 @@ BOARDS = {
             drive="NOD_G0B1RE",
             drive_code="0872",
             aliases=pin_names.NUCLEO_G0B1,
+            cortex_m0=True,
         ),
         Board(
             name="nucleo_f072",
@@ -210,8 +215,13 @@ BOARDS = {
             caveats={
                 "PA14": "PA14 is also SWCLK: take that jumper off CN2. From its first use until a "
                 "reset, no debugger can connect. Its uart engine needs the link on a serial "
-                "adapter, with RX to D8 and TX to D2"
+                "adapter, with RX to D8 and TX to D2. Press reset before you change links"
             },
+            doubts={
+                "spi": "this chip's SPI is reported to send nothing while its SCK pin is unused, "
+                "so only engine='spi' chooses it. `doctor --measure` shows whether it works"
+            },
+            cortex_m0=True,
         ),
     )
 }

@@ -12,9 +12,9 @@ from stm32_ws2812_host.firmware.boards import BOARDS
 from stm32_ws2812_host.firmware.image import load_elf
 from stm32_ws2812_host.twin.adapter import VirtualPort
 from stm32_ws2812_host.virtual.leds import LedStrip
-from stm32_ws2812_host.virtual.machine import Machine
+from stm32_ws2812_host.virtual.machine import FLOATING, Machine
 
-from ..support import Edges, noise, sent, show
+from ..support import Edges, Levels, noise, sent, show
 from ..virtual.rig import MS
 
 NAME, ST_LINK, ADAPTER = "nucleo_f072", "USART2", "USART1"
@@ -41,7 +41,9 @@ def test_on_the_st_link_pa14_takes_the_gpio_engine_and_says_how_to_get_the_uart(
     with connect(machine, ST_LINK) as bridge:
         engines = [engine_that_lights(bridge, machine, pin) for pin in ("PA14", "PA10", "PB6")]
         assert engines == ["gpio", "pwm", "pwm"]
-        with pytest.raises(ValueError, match=r"USART2 is in use by the serial link.*adapter"):
+        with pytest.raises(
+            ValueError, match=r"USART2 is in use by the serial link.*adapter.*reset"
+        ):
             neopixel.NeoPixel(bridge.pins.PA14, 1, engine="uart")
         assert "SWCLK" in dict(report(bridge))["Beware"]
 
@@ -66,6 +68,26 @@ def test_what_is_no_packet_never_makes_the_board_drive_the_adapters_pin(machine)
     machine.serial(ADAPTER).write(b"AT\r\n")
     machine.run_until(20 * MS)
     assert machine.pins["PA9"].level not in (0, 1)
+
+
+def test_a_reset_leaves_d2_to_the_resistor_of_a_power_switch(machine):
+    edges = Levels()
+    machine.pins["PA10"].listen(edges)
+    machine.run_until(20 * MS)
+    assert set(edges.levels) <= {FLOATING}
+    assert machine.pins["PA10"].level == FLOATING
+
+
+def test_four_short_pwm_strips_leave_half_of_its_ram(boards):
+    board = boards(NAME)
+    before = board.health().free_ram
+    pins = ("PA7", "PA8", "PA0", "PB9")
+    for pin in pins:
+        pixels = neopixel.NeoPixel(board.pins[pin], 30, engine="pwm", pixel_order="RGB")
+        show(pixels, noise(90, pin))
+    board.wait()
+    assert [sent(board.leds(pin)) for pin in pins] == [[noise(90, pin)] for pin in pins]
+    assert board.health().free_ram > before / 2
 
 
 def test_the_debugger_keeps_pa14_until_it_is_used(boards):
