@@ -11,7 +11,8 @@ from ..virtual.leds import LedStrip
 #: Height x width x RGB. A strip is one row, which a preview wraps as it needs.
 Picture = NDArray[np.uint8]
 Scene = Callable[[], Mapping[str, Picture]]
-
+#: Where there is no LED.
+BACKGROUND = (24, 24, 24)
 
 #: What R, G, B, W and C each add to a dot. Two whites differ in tint, and a lone one has none.
 _PRIMARIES = np.eye(3)

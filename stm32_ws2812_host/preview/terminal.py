@@ -12,8 +12,10 @@ from rich.style import Style
 from rich.text import Text
 
 from .scene import Picture, rows_of
+from .shape import Shape
 
 SUMMARY_LEDS = 8
+LINES_OF_TEXT = 3  # the label, the footer and the cursor
 
 
 def _console() -> Console:
@@ -54,7 +56,8 @@ def summarise(pictures: Mapping[str, Picture]) -> list[str]:
 
 
 class TerminalPreview:
-    def __init__(self) -> None:
+    def __init__(self, shape: Shape | None = None) -> None:
+        self._shape = shape
         self._console = _console()
         self._live = Live(console=self._console, auto_refresh=False)
 
@@ -65,7 +68,11 @@ class TerminalPreview:
 
     def update(self, pictures: Mapping[str, Picture], footer: str) -> None:
         self._live.start()
-        text = draw(pictures, max(1, self._console.width))
+        width = max(1, self._console.width)
+        if self._shape:
+            most = max(1, min(width, 2 * (self._console.height - LINES_OF_TEXT)))
+            pictures = {name: self._shape.picture(leds, most) for name, leds in pictures.items()}
+        text = draw(pictures, width)
         self._live.update(text.append(footer, "dim"), refresh=True)
 
     def close(self) -> None:

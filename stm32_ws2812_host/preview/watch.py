@@ -14,6 +14,7 @@ from ..virtual.machine import Machine
 from ..virtual.vcd import VcdRecorder
 from .gif import GifRecorder
 from .scene import Scene, scene_of
+from .shape import Shape
 from .terminal import TerminalPreview, counted, summarise
 
 REDRAW_S = 1 / 30
@@ -26,6 +27,7 @@ class Watch:
     :param machines: by the prefix of their wires in the VCD.
     :param strips: by label. Strips may be added during the run.
     :param scene: what to draw, if not the strips as they are.
+    :param shape: where the LEDs are, if the scene is one strip of them that is on no grid.
     :param late_refills: asked on exit, for the stats.
     """
 
@@ -35,6 +37,7 @@ class Watch:
         strips: Mapping[str, LedStrip],
         *,
         scene: Scene | None = None,
+        shape: Shape | None = None,
         late_refills: Callable[[], int | None] = lambda: None,
         display: bool = True,
         vcd: Path | None = None,
@@ -48,7 +51,7 @@ class Watch:
         self._scene = scene or scene_of(strips)
         self._late_refills = late_refills
         self._display = display
-        preview = TerminalPreview()
+        preview = TerminalPreview(shape)
         self._preview = preview if display and preview.possible else None
         self._drawn_at = 0.0
         self._wall_start = perf_counter() - self._now_s
@@ -56,7 +59,7 @@ class Watch:
             self._stats = files.enter_context(stats.open("w")) if stats else None
             if vcd:
                 files.enter_context(VcdRecorder(machines, vcd))
-            self._gif = GifRecorder(gif) if gif else None
+            self._gif = GifRecorder(gif, shape) if gif else None
             self._files = files.pop_all()
 
     @property

@@ -69,7 +69,7 @@ class Output:
 
     def _show(self, frame: bytes, only_on: list[Bridge] | None = None) -> None:
         starts_at = max(self._busy_until, self._clock.now)
-        self._wall.show(self._stage.patch.picture(frame), only_on)
+        self._wall.show_leds(self._stage.patch.colors(frame), only_on)
         self._busy_until = starts_at + self.frame_s
         self.shown += 1
         if (early_s := self._busy_until - OVERLAP * self.frame_s - self._clock.now) > 0:

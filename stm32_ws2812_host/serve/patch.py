@@ -2,8 +2,10 @@
 """Which byte from the network goes to which LED."""
 
 from itertools import accumulate
+from math import prod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..preview.scene import Picture
 from ..wall.layout import Layout
@@ -31,16 +33,12 @@ class Patch:
         universe: int | None = None,
         start_channel: int | None = None,
     ) -> None:
-        self._width, self._height = layout.size
-        lanes = [layout.places(lane) for lane in layout.lanes]
-        if as_picture:
-            lanes = [np.arange(self._width * self._height)]
+        self.layout = layout
+        self.as_picture = as_picture
+        lanes = [prod(layout.size)] if as_picture else [lane.leds for lane in layout.lanes]
         #: The first pixel of each lane. A picture is one lane.
-        self.lane_starts = [0, *accumulate(map(len, lanes[:-1]))]
-        self.pixels = sum(map(len, lanes))
-        # For each place in the picture, its pixel. No LED shows the gaps, so any will do there.
-        self._pixel_at = np.zeros(self._width * self._height, np.intp)
-        self._pixel_at[np.concatenate(lanes)] = np.arange(self.pixels)
+        self.lane_starts = [0, *accumulate(lanes[:-1])]
+        self.pixels = sum(lanes)
 
         all_have_white = all("W" in board.pixel_order for board in layout.boards)
         self.channels = channels or (4 if all_have_white else 3)
@@ -65,9 +63,13 @@ class Patch:
         first = max(self._first_universe, possible.start)
         return range(first, min(first + self._universe_count, possible.stop))
 
-    def picture(self, frame: bytes) -> Picture:
+    def colors(self, frame: bytes) -> NDArray[np.uint8]:
+        """Of each LED along the wires."""
         pixels = np.frombuffer(frame, np.uint8).reshape(self.pixels, -1)
-        return pixels.take(self._pixel_at, axis=0).reshape(self._height, self._width, -1)
+        return pixels.take(self.layout.all_places, axis=0) if self.as_picture else pixels
+
+    def picture(self, frame: bytes) -> Picture:
+        return self.layout.picture(self.colors(frame))
 
 
 def span(numbers: range) -> str:

@@ -74,7 +74,9 @@ def announcement(network: Network, address: str) -> str:
             details += f", universe{'s' * (len(universes) != 1)} {span(universes)}"
         protocols.append(f"{kind.protocol} ({details})")
     colors = "RGBW"[: patch.channels]
-    return f"Listening for {patch.pixels} {colors} pixels by {', '.join(protocols)} on {address}"
+    rows = ", as a picture of {}x{},".format(*patch.layout.size) if patch.as_picture else ""
+    pixels = f"{patch.pixels} {colors} pixels{rows}"
+    return f"Listening for {pixels} by {', '.join(protocols)} on {address}"
 
 
 def _tell(line: str) -> None:

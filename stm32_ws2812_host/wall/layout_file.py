@@ -1,10 +1,8 @@
 # SPDX-License-Identifier: MIT
 """Reads a layout from TOML, and says where a mistake is."""
 
-import json
 import re
 import reprlib
-import tomllib
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -24,12 +22,15 @@ from .layout import (
     Layout,
     Panel,
     WallBoard,
+    nearest_pixels,
     strip_panels,
 )
+from .points import listed_points, read_points
+from .text_files import read_lines
+from .toml_syntax import parse
 
 VERSION = 1
 MAX_FILE_BYTES = 256 * 1024
-MAX_DOTS_IN_LINE = 200  # tomllib's work grows with the square of a dotted key's length
 
 #: Returns the value as the layout holds it, or raises `_ExpectedError`.
 Reader = Callable[[Any], Any]
@@ -40,36 +41,10 @@ class _ExpectedError(Exception):
 
 
 def read_layout(path: Path) -> Layout:
-    with path.open("rb") as file:
-        data = file.read(MAX_FILE_BYTES + 1)
     try:
-        return _layout(_parse(data))
+        return _layout(parse(read_lines(path, "a layout", MAX_FILE_BYTES)), path.parent)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-
-
-def _parse(data: bytes) -> dict[str, Any]:
-    if len(data) > MAX_FILE_BYTES:
-        raise ValueError(
-            f"a layout is at most {MAX_FILE_BYTES // 1024} KB; is this the right file?"
-        )
-    # Names are ASCII, so a comment in some legacy code page can be let through undecoded.
-    text = data.decode(json.detect_encoding(data), "replace").replace("\N{NO-BREAK SPACE}", " ")
-    lines = re.split(r"\r*\n|\r", text)
-    if "\0" in text or any(line.count(".") > MAX_DOTS_IN_LINE for line in lines):
-        raise ValueError("this is not a layout; --layout takes a TOML text file")
-    try:
-        return tomllib.loads("\n".join(lines))
-    except RecursionError:
-        raise ValueError("brackets are nested too deeply; a layout needs few") from None
-    except ValueError as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = f" in {lines[int(place[1]) - 1].strip()[:80]!r}" if place else ""
-        encoding = "save the file as UTF-8, and " if "\N{REPLACEMENT CHARACTER}" in line else ""
-        raise ValueError(
-            f"not valid TOML: {error}{line}; {encoding}write key = value, "
-            'with text in "straight quotes", and true and false in lower case'
-        ) from None
 
 
 def _folded(name: str) -> str:
@@ -145,6 +120,14 @@ def _tables(example: str) -> Reader:
     return read
 
 
+def _list_or_file_name(value: Any) -> list[Any] | str:
+    if isinstance(value, list):
+        return value
+    described = 'a list such as [[0, 0], [1.5, 2]], or a file such as "maps/ring.csv" (with /)'
+    name: str = _text(r"[^\x00-\x1f\ufffd]{1,255}", described)(value)
+    return name.replace("\\", "/")
+
+
 _WALL = {"version": _whole(VERSION, VERSION), "sync": _switch, "boards": _tables("[[boards]]")}
 _BOARD = {
     "port": _text(
@@ -165,6 +148,7 @@ _LANE = {
     "pin": _pin,
     "leds": _whole(1, MAX_LEDS),
     "panels": _tables("panels = [{ width = 8, height = 8 }]"),
+    "points": _list_or_file_name,
 }
 _PANEL = {
     "x": _whole(0, MAX_SIDE - 1),
@@ -175,6 +159,13 @@ _PANEL = {
     "rotate": _rotation,
     "flip": _switch,
 }
+#: TOML gives a key to the heading above it, so one that is written too low ends up elsewhere.
+_HOMES = (
+    (_WALL, "the whole layout; move it up, above the first [[boards]]"),
+    (_BOARD, "a board; put it right below that board's [[boards]]"),
+    (_LANE, "a lane; put it below a [[boards.lanes]]"),
+    (_PANEL, "a panel, as in panels = [{ width = 8, height = 8, x = 8 }]"),
+)
 
 
 def _fields(
@@ -184,6 +175,8 @@ def _fields(
     for written, value in table.items():
         key = _folded(written)
         if key not in readers:
+            if home := next((home for keys, home in _HOMES if key in keys), None):
+                raise ValueError(f"{where} has the key {key}, which belongs to {home}")
             raise ValueError(
                 f"{where} has the unknown key {reprlib.repr(written)}; "
                 f"its keys are {', '.join(readers)}"
@@ -201,7 +194,7 @@ def _fields(
     return fields
 
 
-def _layout(table: Mapping[str, Any]) -> Layout:
+def _layout(table: Mapping[str, Any], folder: Path) -> Layout:
     # First, because another version may have other keys.
     version = next((value for key, value in table.items() if _folded(key) == "version"), None)
     if version is None:
@@ -212,17 +205,16 @@ def _layout(table: Mapping[str, Any]) -> Layout:
             "upgrade circuitpython-stm32-ws2812"
         )
     fields = _fields(table, "the layout", _WALL, "boards")
-    boards = tuple(_board(item, f"board {n}") for n, item in enumerate(fields["boards"], 1))
+    boards = tuple(_board(item, f"board {n}", folder) for n, item in enumerate(fields["boards"], 1))
     refuse_shared_ports(board.port for board in boards)
     return Layout(_with_strips_placed(boards), fields.get("sync", True))
 
 
 def _with_strips_placed(boards: tuple[WallBoard, ...]) -> tuple[WallBoard, ...]:
-    """In the picture, plain strips lie one below the other, under all the panels."""
-    lanes = [lane for board in boards for lane in board.lanes]
-    panels = [panel for lane in lanes if not lane.plain for panel in lane.panels]
-    left = min((panel.x for panel in panels), default=0)
-    row = max((panel.y + panel.height for panel in panels), default=0)
+    """In the picture, plain strips lie one below the other, under all panels and points."""
+    lanes = [lane for board in boards for lane in board.lanes if not lane.plain]
+    corners = nearest_pixels([corner for lane in lanes for corner in lane.corners] or [(0, -1)])
+    left, row = int(corners[:, 0].min()), int(corners[:, 1].max()) + 1
 
     def placed(lane: Lane) -> Lane:
         nonlocal row
@@ -234,9 +226,11 @@ def _with_strips_placed(boards: tuple[WallBoard, ...]) -> tuple[WallBoard, ...]:
     return tuple(replace(board, lanes=tuple(map(placed, board.lanes))) for board in boards)
 
 
-def _board(table: Mapping[str, Any], where: str) -> WallBoard:
+def _board(table: Mapping[str, Any], where: str, folder: Path) -> WallBoard:
     fields = _fields(table, where, _BOARD, "lanes")
-    lanes = tuple(_lane(item, f"{where}, lane {n}") for n, item in enumerate(fields["lanes"], 1))
+    lanes = tuple(
+        _lane(item, f"{where}, lane {n}", folder) for n, item in enumerate(fields["lanes"], 1)
+    )
     pins = [lane.pin for lane in lanes]
     for pin in pins:
         if pins.count(pin) > 1:
@@ -250,11 +244,17 @@ def _board(table: Mapping[str, Any], where: str) -> WallBoard:
         raise ValueError(f"for the chip of {where}, {error}") from None
 
 
-def _lane(table: Mapping[str, Any], where: str) -> Lane:
+def _lane(table: Mapping[str, Any], where: str, folder: Path) -> Lane:
     fields = _fields(table, where, _LANE, "pin")
-    if ("leds" in fields) == ("panels" in fields):
-        found = "both panels and leds" if "leds" in fields else "no panels"
-        raise ValueError(f"{where} has {found}; it needs panels, or for a plain strip leds = 300")
+    given = [key for key in ("panels", "leds", "points") if key in fields]
+    if len(given) != 1:
+        found = f"both {given[0]} and {given[1]}" if given else "no panels"
+        raise ValueError(
+            f"{where} has {found}; it needs panels, or for a plain strip leds = 300, "
+            "or for any other shape points"
+        )
+    if "points" in fields:
+        return _lane_of_points(fields["pin"], fields["points"], where, folder)
     if "leds" in fields:
         return Lane(fields["pin"], strip_panels(fields["leds"], 0, 0), plain=True)
     panels = tuple(
@@ -262,6 +262,15 @@ def _lane(table: Mapping[str, Any], where: str) -> Lane:
         for n, item in enumerate(fields["panels"], 1)
     )
     return Lane(fields["pin"], panels)
+
+
+def _lane_of_points(pin: str, points: list[Any] | str, where: str, folder: Path) -> Lane:
+    try:
+        if isinstance(points, list):
+            return Lane(pin, (), points=listed_points(points))
+        return Lane(pin, (), points=read_points(folder / points), file=folder / points)
+    except ValueError as error:
+        raise ValueError(f"points of {where}: {error}") from None
 
 
 def refuse_shared_ports(ports: Iterable[str | None]) -> None:

@@ -6,8 +6,10 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..preview.scene import Picture, colors_of
+from ..preview.shape import Shape
 from ..preview.watch import Watch
 from ..twin.board import VirtualBoard
 from .layout import Layout
@@ -25,17 +27,17 @@ class VirtualWall(Wall):
         if self.sync_pins:
             VirtualBoard.wire(*self.sync_pins)
         self._lanes = [
-            (board.leds(lane.pin), layout.places(lane))
+            (board.leds(lane.pin), lane.leds)
             for board, described in zip(boards, layout.boards, strict=True)
             for lane in described.lanes
         ]
 
+    def colors(self) -> NDArray[np.uint8]:
+        """Of each LED along the wires."""
+        return np.vstack([colors_of(strip)[:count] for strip, count in self._lanes])
+
     def picture(self) -> Picture:
-        width, height = self.layout.size
-        colors = np.zeros((height * width, 3), np.uint8)
-        for leds, places in self._lanes:
-            colors[places] = colors_of(leds)[: len(places)]
-        return colors.reshape(height, width, 3)
+        return self.layout.picture(self.colors())
 
 
 @contextmanager
@@ -54,7 +56,15 @@ def watching(wall: VirtualWall, **options: Any) -> Iterator[Watch]:
     several = len(wall.boards) > 1
     boards = {f"board{n}_" if several else "": board for n, board in enumerate(wall.boards, 1)}
     label = "{}x{}".format(*wall.layout.size)
-    only_strips = all(lane.plain for lane in wall.layout.lanes)
+    lanes = wall.layout.lanes
+    only_strips = all(lane.plain for lane in lanes)
+    shape = None
+    if any(lane.points for lane in lanes):
+        shape = Shape(np.vstack([lane.positions for lane in lanes]), wall.layout.pitch)
+
+    def scene() -> dict[str, Picture]:
+        return {label: wall.colors()[np.newaxis] if shape else wall.picture()}
+
     wall.wait()  # a TM1814 gets a frame on opening, which the recording must not cut in two
     with Watch(
         {prefix: board.machine for prefix, board in boards.items()},
@@ -63,7 +73,8 @@ def watching(wall: VirtualWall, **options: Any) -> Iterator[Watch]:
             for prefix, board in boards.items()
             for pin, leds in board.strips.items()
         },
-        scene=None if only_strips else lambda: {label: wall.picture()},
+        scene=None if only_strips else scene,
+        shape=shape,
         late_refills=lambda: sum(board.late_refills for board in wall.boards),
         **options,
     ) as watch:

@@ -18,14 +18,15 @@ from ..bridge.packets import Operation, encode
 from ..bridge.pins import Pin
 from ..bridge.sync import SyncGroup
 from ..preview.scene import Picture
-from .layout import Lane, Layout, WallBoard
+from .layout import DARK, Layout, WallBoard
 
 # The same estimate as NeoPixel's defaults.
 CHANNEL_MA = 20
 IDLE_MA = 1
 PINS_PER_PORT = 16
-#: The place of the LEDs that pad a short lane: a black pixel after the picture's last.
-DARK = -1
+
+#: The LEDs of some lanes, as their numbers along the wall's wires.
+_Lanes = dict[Pin, NDArray[np.intp]]
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,12 @@ class Shading:
 @dataclass(frozen=True)
 class _Strip:
     pixels: NeoPixel
-    places: NDArray[np.intp]
+    #: Along the wall's wires. `DARK`, which also pads a short lane, is a black LED after the last.
+    leds: NDArray[np.intp]
     curve: NDArray[np.float64]
 
     def _mixed(self, colors: NDArray[np.uint8]) -> NDArray[np.float64]:
-        levels = self.curve.take(colors.take(self.places, axis=0))
+        levels = self.curve.take(colors.take(self.leds, axis=0))
         if levels.shape[1] == self.pixels.bpp:
             return levels
         if self.pixels.bpp == 3:
@@ -95,9 +97,13 @@ class Wall:
         self._strips: list[list[_Strip]] = []
         #: The pins that the sync wire joins, if there is one.
         self.sync_pins: list[Pin] = []
+        leds = np.where(layout.all_places == DARK, DARK, np.arange(len(layout.all_places)))
+        by_lane = iter(np.split(leds, np.cumsum([lane.leds for lane in layout.lanes])))
         for number, (board, bridge) in enumerate(zip(layout.boards, bridges, strict=True), 1):
             try:
-                self._open_board(board, bridge)
+                self._open_board(
+                    board, bridge, {bridge.pins[lane.pin]: next(by_lane) for lane in board.lanes}
+                )
             except StripTooLongError as error:  # whose own advice is for scripts
                 raise ValueError(
                     f"board {number} ({bridge.port}): {error.leds} LEDs need more RAM than is "
@@ -108,8 +114,7 @@ class Wall:
         pixels = [strip.pixels for strips in self._strips for strip in strips]
         self._group = SyncGroup(pixels, self.sync_pins) if layout.synced else None
 
-    def _open_board(self, board: WallBoard, bridge: Bridge) -> None:
-        lanes = {bridge.pins[lane.pin]: lane for lane in board.lanes}
+    def _open_board(self, board: WallBoard, bridge: Bridge, lanes: _Lanes) -> None:
         if len(lanes) < len(board.lanes):
             raise ValueError("two lanes name the same pin; list their panels in one lane")
         if self.layout.synced:
@@ -118,7 +123,7 @@ class Wall:
                 raise ValueError(
                     f"{self.sync_pins[-1]} is the sync pin and has a lane; set another sync_pin"
                 )
-        ports: dict[int, dict[Pin, Lane]] = defaultdict(dict)
+        ports: dict[int, _Lanes] = defaultdict(dict)
         for pin, lane in lanes.items():
             ports[pin.number // PINS_PER_PORT][pin] = lane
         strips = []
@@ -127,7 +132,7 @@ class Wall:
             strips += self._open_port(board, bridge, port)
         self._strips.append(strips)
 
-    def _open_port(self, board: WallBoard, bridge: Bridge, lanes: dict[Pin, Lane]) -> list[_Strip]:
+    def _open_port(self, board: WallBoard, bridge: Bridge, lanes: _Lanes) -> list[_Strip]:
         """The gpio engine may be free and still not suit the LEDs."""
         refusal = None
         if len(lanes) > 1 and board.engine in (None, "gpio") and _can_be_parallel(bridge, lanes):
@@ -140,10 +145,10 @@ class Wall:
         except ValueError as error:
             raise refusal or error from None
 
-    def _open_strip(self, board: WallBoard, lanes: dict[Pin, Lane]) -> _Strip:
-        places = np.full((len(lanes), max(lane.leds for lane in lanes.values())), DARK, np.intp)
-        for row, lane in zip(places, lanes.values(), strict=True):
-            row[: lane.leds] = self.layout.places(lane)
+    def _open_strip(self, board: WallBoard, lanes: _Lanes) -> _Strip:
+        leds = np.full((len(lanes), max(map(len, lanes.values()))), DARK, np.intp)
+        for row, lane in zip(leds, lanes.values(), strict=True):
+            row[: len(lane)] = lane
         options: dict[str, Any] = {
             "auto_write": False,
             "pixel_order": board.pixel_order,
@@ -157,8 +162,8 @@ class Wall:
             kind, options["gamma"] = _DeepStrip, self._gamma
         pins = list(lanes)
         if len(pins) == 1:
-            return kind(NeoPixel(pins[0], places.size, **options), places.ravel(), self._curve)
-        return kind(ParallelNeoPixel(pins, places.size, **options), places.ravel(), self._curve)
+            return kind(NeoPixel(pins[0], leds.size, **options), leds.ravel(), self._curve)
+        return kind(ParallelNeoPixel(pins, leds.size, **options), leds.ravel(), self._curve)
 
     @property
     def frame_s(self) -> float:
@@ -176,7 +181,14 @@ class Wall:
 
         :param only_on: leaves out the other boards, and the sync wire, which one of them may drive.
         """
-        self._load(picture)
+        pixels = picture.reshape(-1, picture.shape[-1])
+        self.show_leds(pixels.take(self.layout.all_places, axis=0), only_on)
+
+    def show_leds(
+        self, colors: NDArray[np.uint8], only_on: Collection[Bridge] | None = None
+    ) -> None:
+        """The same with a colour for each LED along the wires, also where two share a place."""
+        self._load(np.vstack((colors, np.zeros(colors.shape[1], np.uint8))))
         if self._group and only_on is None:
             self._group.show()
             return
@@ -185,9 +197,7 @@ class Wall:
                 for strip in strips:
                     strip.pixels.show()
 
-    def _load(self, picture: Picture) -> None:
-        channels = picture.shape[-1]
-        colors = np.vstack((picture.reshape(-1, channels), np.zeros(channels, np.uint8)))
+    def _load(self, colors: NDArray[np.uint8]) -> None:
         levels = [[strip.levels(colors) for strip in strips] for strips in self._strips]
         gain = min(map(self._gain, self.layout.boards, levels))
         for strip, values in zip(chain(*self._strips), chain(*levels), strict=True):
@@ -203,8 +213,7 @@ class Wall:
         return min(1.0, max(0.0, self._limit_ma - led_ma * board.leds) / drawn_ma)
 
     def clear(self) -> None:
-        width, height = self.layout.size
-        self.show(np.zeros((height, width, 3), np.uint8))
+        self.show_leds(np.zeros((len(self.layout.all_places), 3), np.uint8))
 
     def wait(self) -> None:
         """Returns when the last picture has latched."""
@@ -218,7 +227,7 @@ def _link_bytes(bridge: Bridge, total: int) -> int:
     return sum(len(encode(Operation.PIXELS, 0, 0, payload)) for payload in payloads)
 
 
-def _can_be_parallel(bridge: Bridge, pins: dict[Pin, Lane]) -> bool:
+def _can_be_parallel(bridge: Bridge, pins: _Lanes) -> bool:
     return any(route.engine == "gpio" and route.free for route in bridge.routes(next(iter(pins))))
 
 

@@ -117,6 +117,11 @@ def test_the_first_line_says_what_to_send_and_ends_with_the_address(capsys):
     )
 
 
+def test_the_first_line_gives_the_size_of_a_picture(capsys):
+    serve("--protocol ddp:0 --as-picture --size 4x3")
+    assert "for 12 RGB pixels, as a picture of 4x3, by DDP" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     ("options", "reason"),
     [

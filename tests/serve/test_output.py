@@ -64,6 +64,16 @@ def test_pixels_follow_the_wires_or_the_picture_on_boards_that_start_together(
 
 
 @pytest.mark.parametrize(
+    ("as_picture", "pixels", "reds"), [(False, 4, [1, 0, 3, 4]), (True, 6, [6, 0, 1, 1])]
+)
+def test_points_that_coincide_share_a_pixel_only_in_a_picture(as_picture, pixels, reds):
+    lane = Lane("PA7", (), points=((1.2, 0), None, (-1, -1), (-1, -1)))
+    with serving(Layout((WallBoard((lane,)),)), as_picture=as_picture) as server:
+        server.show(greys(pixels))
+    assert [red for red, _, _ in server.boards[0].leds("PA7").pixels] == reds
+
+
+@pytest.mark.parametrize(
     ("order", "kind", "pixel", "wire"),
     [
         ("GRBW", 0x1B, [10, 20, 30, 40], [20, 10, 30, 40]),

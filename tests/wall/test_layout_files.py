@@ -51,7 +51,44 @@ MISTAKES = [
     (LAYOUT + "#" * 300_000, "at most 256 KB"),
     ("a = " + "[" * 9999, "nested too deeply"),
     ("a." * 9999 + "a = 1", "not a layout"),
+    (LAYOUT + 'chip = "sk6812"', "chip, which belongs to a board; put it right below that board's"),
+    (LAYOUT + "sync = false", "belongs to the whole layout; move it up"),
+    (LAYOUT + "rotate = 90", "lane 1 has the key rotate, which belongs to a panel"),
+    (LAYOUT.replace("port =", "pin ="), "board 1 has the key pin, which belongs to a lane"),
 ]
+# What is in the layout, what is typed for it, and the advice.
+SLIPS = [
+    ('"PA7"', "PA7", 'put text in "quotes"'),
+    ('"COM3"', "/dev/ttyUSB0", 'put text in "quotes"'),
+    ('"PA7"', "\u201cPA7\u201d", 'put text in "straight quotes"'),
+    ('"PA7"', '"PA7', "close the quotes"),
+    ('"COM3"', '"maps\\hat.csv"', "write / in place of \\"),
+    ("rotate = 180", "flip = True", "true or false, in lower case"),
+    ("rotate = 180", "flip = yes", "true or false, in lower case"),
+    ("pin =", "pin:", "with = and not a colon"),
+    ("pin =", "pin", "write key = value, or start a comment with #"),
+    ("# für", "// für", "start a comment with #"),
+    ('"PA7"', "", "give the key a value"),
+    ('port = "COM3"', "white_mix = 0,5", "write a decimal point"),
+    ('port = "COM3"', "white_mix = .5", "write numbers as in 8 and 0.5"),
+    ("180", "180\N{DEGREE SIGN}", "with no unit"),
+    ("x = 2,", "x = 2", "every item has its comma"),
+    ("}, {", "} {", "every item has its comma"),
+    ("180 }]", "180 }", "every bracket its pair"),
+    ("180 }", "180, }", "no comma before its }"),
+    ("x = 2, ", "x = 2,\n", "keep each { ... } on one line"),
+    ("[[boards.lanes]]", "[[boards.lanes]", "each lane with [[boards.lanes]]"),
+    ('pin = "PA7"', 'pin = "PA7"\npin = "PB0"', "give a key only once"),
+    ('pin = "PA7"', "points = [(0, 1)]", "a point in square brackets"),
+]
+
+
+@pytest.mark.parametrize(("right", "typed", "advice"), SLIPS)
+def test_a_slip_in_the_syntax_gets_the_advice_that_suits_it(refusal, right, typed, advice):
+    Path("wall.toml").write_text(LAYOUT.replace(right, typed), "utf-8")
+    message = refusal(png([[RED]]), "--layout wall.toml")
+    assert advice in message
+    assert ("quotes" in message) == ("quotes" in advice or "/" in advice)
 
 
 @pytest.mark.parametrize("data", SAVED_AS.values(), ids=SAVED_AS)
