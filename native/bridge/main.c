@@ -63,9 +63,9 @@ static void feed_watchdog_unless_stuck(void) {
     }
 }
 
-// Sampling inputs and resending frames need a tick every millisecond.
+// Sampling inputs, resending frames and the failsafe need a tick every millisecond.
 static bool needs_ticks(void) {
-    return link.device.inputs || ws_strips_need_time();
+    return link.device.inputs || ws_strips_need_time() || ws_link_needs_time(&link);
 }
 
 static void follow_the_clock(void) {
@@ -73,10 +73,30 @@ static void follow_the_clock(void) {
     if (ticks && needs_ticks()) {
         timebase_stay_alert();
         ws_strips_pass_time(ticks);
+        ws_link_pass_time(&link, ticks);
         if (link.device.inputs) {
             ws_inputs_sample(link.device.inputs);
         }
     }
+}
+
+// Of the ticks during a bit-banged frame, all but one are lost. With dithering that is most of
+// them, and the failsafe would be ten times late.
+static bool send_by_cpu(void) {
+    static uint32_t lost_cycles;
+    if (!ws_strips_poll()) {
+        return false;
+    }
+    uint32_t cycles_per_ms = startup_cpu_hz / 1000;
+    for (const struct ws_strip *strip = ws_strips_first(); strip; strip = strip->next) {
+        if (!strip->ring.slots && strip->ring.dithered && strip->current) {
+            uint32_t cycles = 8u * strip->ring.lane_bytes * ws_port_ticks(strip).period;
+            lost_cycles += cycles - ws_min(cycles, cycles_per_ms);
+        }
+    }
+    ws_link_pass_time(&link, lost_cycles / cycles_per_ms);
+    lost_cycles %= cycles_per_ms;
+    return true;
 }
 
 // True if there may be more to do at once.
@@ -131,7 +151,7 @@ int main(void) {
         more |= usb_transport && switchboard_poll(&link, &identity);
         serial_resume_dma();
         // Bit-banging deafens the loop for a frame, so what has arrived is served first.
-        more = more || ws_strips_poll();
+        more = more || send_by_cpu();
         feed_watchdog_unless_stuck();
         if (!more) {
             timebase_sleep();

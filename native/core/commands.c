@@ -45,7 +45,7 @@ static enum ws_status health(const struct ws_device *device, struct ws_text *rep
 }
 
 bool ws_device_clear(struct ws_device *device) {
-    if (!ws_abandon_sync(device)) {
+    if (!ws_failsafe_disarm(device) || !ws_abandon_sync(device)) {
         return false;
     }
     ws_capture_end(device);
@@ -113,6 +113,8 @@ enum ws_status ws_device_execute(struct ws_device *device, const struct ws_comma
         return ws_handle_watch(device, command, reply);
     case WS_CAPTURE:
         return ws_handle_capture(device, command, reply);
+    case WS_FAILSAFE:
+        return ws_handle_failsafe(device, command, reply);
     default:
         return ws_malformed(reply);
     }

@@ -4,6 +4,7 @@
 
 #include "arena.h"
 #include "capture.h"
+#include "failsafe.h"
 #include "inputs.h"
 #include "packet.h"
 #include "port.h"
@@ -24,6 +25,7 @@ enum ws_operation {
     WS_BOOTLOADER = 11,
     WS_WATCH = 12,
     WS_CAPTURE = 13,
+    WS_FAILSAFE = 14,
 };
 
 enum ws_clock_source { WS_CLOCK_CRYSTAL, WS_CLOCK_INTERNAL, WS_CLOCK_CRYSTAL_FAILED };
@@ -75,6 +77,7 @@ struct ws_device {
     const struct ws_identity *identity;
     struct ws_counters counters;
     struct ws_arena arena;
+    struct ws_failsafe failsafe;
     struct ws_inputs *inputs;   // just past the arena; NULL while no pin is watched
     struct ws_capture *capture; // between the arena and the inputs; NULL unless there is one
     struct ws_strip *loading;   // the strip whose frame is arriving

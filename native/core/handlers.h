@@ -18,6 +18,9 @@ typedef enum ws_status ws_handler(struct ws_device *device, const struct ws_comm
 
 // strip_commands.c
 ws_handler ws_handle_routes, ws_handle_open, ws_handle_strip;
+// As ws_strip_submit(), and takes DMA from the link if the strip needs that.
+void ws_submit(const struct ws_device *device, struct ws_strip *strip, uint8_t *frame,
+               unsigned flags);
 // False until their last frames are out: call it again.
 bool ws_close_all_strips(struct ws_device *device);
 
@@ -30,6 +33,9 @@ ws_handler ws_handle_sync;
 bool ws_continues_sync(const struct ws_device *device, const struct ws_command *command);
 // Drops the held frames. False until all of them are ready: call it again.
 bool ws_abandon_sync(struct ws_device *device);
+
+// failsafe.c
+ws_handler ws_handle_failsafe;
 
 // capture.c
 ws_handler ws_handle_capture;

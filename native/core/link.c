@@ -76,6 +76,7 @@ static size_t answer_command(struct ws_link *link) {
     bool hello = body[0] == WS_HELLO;
     int8_t ahead = (int8_t)(body[1] - link->expected);
     size_t length;
+    link->device.failsafe.heard |= decoder->state == WS_PACKET_WHOLE;
     if (decoder->state == WS_PACKET_DAMAGED) {
         link->device.counters.damaged_packets++;
         length = ask_for_resend(link);
@@ -97,13 +98,20 @@ static size_t answer_command(struct ws_link *link) {
 }
 
 static size_t report_inputs(struct ws_link *link) {
-    if (!link->device.inputs || link->device.leftovers) {
+    if (!link->device.inputs || link->device.leftovers || !link->in_session) {
         return 0;
     }
     uint8_t *packet = link->device.inputs->packet;
     size_t length = ws_inputs_report(link->device.inputs, packet + PAYLOAD_OFFSET);
     link->encoded = packet;
     return length ? encode(packet, NOTICE, link->expected, WS_READINGS, length) : 0;
+}
+
+// A host that comes back is told NO_SESSION, so it restores everything, as after a restart.
+void ws_link_pass_time(struct ws_link *link, uint32_t milliseconds) {
+    if (ws_failsafe_pass_time(&link->device, milliseconds)) {
+        link->in_session = false;
+    }
 }
 
 size_t ws_link_answer(struct ws_link *link) {

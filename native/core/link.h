@@ -35,6 +35,13 @@ size_t ws_link_receive(struct ws_link *link, const uint8_t *bytes, size_t count)
 // `encoded`, or 0. May overwrite the previous one.
 size_t ws_link_answer(struct ws_link *link);
 
+// Call as time passes, for as long as ws_link_needs_time(). It runs the failsafe.
+void ws_link_pass_time(struct ws_link *link, uint32_t milliseconds);
+
+static inline bool ws_link_needs_time(const struct ws_link *link) {
+    return link->device.failsafe.limit_ms || link->device.failsafe.darkening;
+}
+
 // True while a command waits for a strip or for the transport.
 static inline bool ws_link_waiting(const struct ws_link *link) {
     return link->decoder.state != WS_PACKET_PARTIAL;

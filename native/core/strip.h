@@ -17,6 +17,13 @@ enum ws_frame_flags {
 
 enum ws_strip_state { WS_IDLE, WS_HELD, WS_SENDING };
 
+// What the failsafe needs to know to turn a strip off.
+struct ws_off_state {
+    uint8_t header_bytes; // at the start of each lane: they are no colours
+    uint8_t supply;       // the pin that switches it
+    uint8_t has_supply : 1, supply_mode : 1;
+};
+
 struct ws_strip {
     struct ws_strip *volatile next;
     uint8_t *buffers[2]; // the second is optional: it lets a frame load while another goes out
@@ -35,6 +42,7 @@ struct ws_strip {
     bool spoiled;
     bool reset_due; // nothing has been sent yet
     bool solitary;  // set by the port: any other DMA traffic would move its edges too far
+    struct ws_off_state off;
     struct ws_ring ring;
 };
 

@@ -103,6 +103,14 @@ static bool any_busy_rival(const struct ws_strip *strip) {
     return false;
 }
 
+void ws_submit(const struct ws_device *device, struct ws_strip *strip, uint8_t *frame,
+               unsigned flags) {
+    if (strip->solitary && device->identity->give_up_dma) {
+        device->identity->give_up_dma();
+    }
+    ws_strip_submit(strip, frame, flags);
+}
+
 static enum ws_status pixels(struct ws_device *device, struct ws_strip *strip,
                              const struct ws_command *command, struct ws_text *reply) {
     bool hold = command->argument & WS_PIXELS_HOLD;
@@ -131,13 +139,10 @@ static enum ws_status pixels(struct ws_device *device, struct ws_strip *strip,
     ws_copy(device->loading_buffer + device->loaded, command->payload, command->length);
     device->loaded += command->length;
     if (last) {
-        if (strip->solitary && device->identity->give_up_dma) {
-            device->identity->give_up_dma();
-        }
         device->loading = NULL;
         device->held |= (uint8_t)(hold << (command->argument & WS_PIXELS_STRIP));
-        ws_strip_submit(strip, device->loading_buffer,
-                        (hold ? WS_FRAME_HOLD : 0u) | (repeat ? WS_FRAME_REPEAT : 0u));
+        ws_submit(device, strip, device->loading_buffer,
+                  (hold ? WS_FRAME_HOLD : 0u) | (repeat ? WS_FRAME_REPEAT : 0u));
     }
     return WS_OK;
 }

@@ -50,12 +50,16 @@ static uint32_t strip_activity(void) {
 }
 
 void ws_server_run(struct ws_server *server) {
+    uint32_t last_ms = ws_runtime_ms();
     for (;;) {
         ws_runtime_run_background_tasks();
         ws_runtime_raise_pending();
         uint32_t activity = strip_activity();
         receive(server);
         bool answered = answer(server);
+        uint32_t now_ms = ws_runtime_ms();
+        ws_link_pass_time(&server->link, now_ms - last_ms);
+        last_ms = now_ms;
         ws_clock_update();
         // Bit-banging deafens the loop for a frame, so what has arrived is served first.
         if (answered || can_receive(server) || ws_strips_poll()) {

@@ -34,6 +34,7 @@ class Operation(IntEnum):
     BOOTLOADER = 11
     WATCH = 12
     CAPTURE = 13
+    FAILSAFE = 14
 
 
 #: Firmware in the field may lack any operation after this one.

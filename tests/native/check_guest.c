@@ -102,11 +102,14 @@ static void add_command(uint8_t operation, uint8_t argument, const uint8_t *byte
 }
 
 // Serves a greeting, a strip and some frames until Ctrl-C. Returns the strip, if it was opened.
-static const struct ws_strip *serve(unsigned frames) {
+static const struct ws_strip *serve_with(unsigned frames, uint8_t failsafe_ms) {
     static const struct ws_identity identity = {
         .board = "guest", .max_payload = WS_SERIAL_PAYLOAD, .pins = {0xFFFF}};
     add_command(WS_HELLO, 1, frame, 4);
     add_command(WS_OPEN, 0, (uint8_t[15]){DMA_ROUTE, [2] = FRAME_BYTES, [12] = 50}, 15);
+    if (failsafe_ms) {
+        add_command(WS_FAILSAFE, 0xFF, (uint8_t[4]){failsafe_ms}, 4);
+    }
     for (unsigned i = 0; i < frames; i++) {
         add_command(WS_PIXELS, WS_PIXELS_FIRST, frame, FRAME_BYTES);
     }
@@ -119,6 +122,18 @@ static const struct ws_strip *serve(unsigned frames) {
     ws_server_close(server);
     CHECK(!ws_strips_first());
     return strip;
+}
+
+static const struct ws_strip *serve(unsigned frames) {
+    return serve_with(frames, 0);
+}
+
+static void the_server_shows_black_when_its_computer_has_been_silent(void) {
+    serial.room = 1000;
+    runtime.ctrl_c_at_ms = 2500;
+    const struct ws_strip *strip = serve_with(1, 200);
+    CHECK(strip->frames == 2);
+    CHECK(memcmp(strip->buffers[0], (uint8_t[FRAME_BYTES]){0}, FRAME_BYTES) == 0);
 }
 
 static void the_server_sleeps_only_when_every_command_is_done(void) {
@@ -153,6 +168,7 @@ static const struct {
     CASE(ctrl_c_ends_a_wait_but_not_the_last_frame),
     CASE(a_quiet_wait_runs_nothing_else),
     CASE(ticks_resend_a_frame_and_end_with_its_strip),
+    CASE(the_server_shows_black_when_its_computer_has_been_silent),
     CASE(the_server_sleeps_only_when_every_command_is_done),
     CASE(the_server_lets_its_last_frames_out_after_ctrl_c),
     CASE(the_server_does_not_block_on_a_computer_that_reads_nothing),

@@ -68,7 +68,8 @@ void ws_runtime_sleep(void) {
         runtime.now_ms++;
     } else {
         runtime.now_ms = runtime.alarm_ms;
-        runtime.ctrl_c |= runtime.ctrl_c_when_idle;
+        runtime.ctrl_c |= runtime.ctrl_c_when_idle ||
+                          (runtime.ctrl_c_at_ms && runtime.now_ms >= runtime.ctrl_c_at_ms);
     }
 }
 

@@ -7,7 +7,7 @@
 #include "guest/runtime.h"
 
 extern struct fake_runtime {
-    uint32_t now_ms, alarm_ms;
+    uint32_t now_ms, alarm_ms, ctrl_c_at_ms;
     unsigned background_runs;
     bool masked, ticking, dma_is_stuck;
     bool ctrl_c, ctrl_c_when_idle, ctrl_c_at_last_byte;

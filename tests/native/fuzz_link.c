@@ -9,7 +9,7 @@
 enum { ARENA_BYTES = 12000, MAX_TURNS = 100000 };
 
 static uint32_t seed;
-static unsigned long frames_shown, replies, samples, captures;
+static unsigned long frames_shown, replies, samples, captures, failsafes;
 static struct ws_capture *running_capture;
 
 static uint32_t below(uint32_t limit) {
@@ -68,7 +68,11 @@ static unsigned stop_capture(struct ws_capture *capture, bool *missed) {
 }
 
 // Sometimes more than a half, so that refills come late.
-static void let_time_pass(struct ws_device *device) {
+static void let_time_pass(struct ws_link *link) {
+    struct ws_device *device = &link->device;
+    bool was_in_session = link->in_session;
+    ws_link_pass_time(link, below(50) ? 1 : 1000);
+    failsafes += link->in_session != was_in_session;
     if (device->inputs) {
         ws_inputs_sample(device->inputs);
     }
@@ -99,7 +103,7 @@ static void deliver(struct ws_link *link, const uint8_t *bytes, size_t count) {
         CHECK(length <= sizeof(link->reply));
         replies += length > 0;
         if (ws_link_waiting(link) || !below(4)) {
-            let_time_pass(&link->device);
+            let_time_pass(link);
         }
     }
 }
@@ -111,7 +115,7 @@ static size_t invent_command(const struct ws_link *link, uint8_t *body) {
         body[i] = (uint8_t)(below(4) ? below(3) : below(256));
     }
     uint8_t *payload = body + WS_HEADER_BYTES;
-    body[0] = (uint8_t)(below(2) ? WS_PIXELS : below(WS_CAPTURE + 2));
+    body[0] = (uint8_t)(below(2) ? WS_PIXELS : below(WS_FAILSAFE + 2));
     body[1] = (uint8_t)(link->expected + (below(16) ? 0 : below(256)));
     body[2] = (uint8_t)(below(16) ? below(WS_MAX_STRIPS) : below(256));
     const struct ws_strip *strip = link->device.arena.tenants[body[2] % WS_MAX_STRIPS].strip;
@@ -132,6 +136,12 @@ static size_t invent_command(const struct ws_link *link, uint8_t *body) {
     } else if (body[0] == WS_CAPTURE && below(8)) {
         body[2] = (uint8_t)(link->device.capture ? below(5) : below(2)); // the step
         length = body[2] == 1 ? 8 : 2;
+    } else if (body[0] == WS_FAILSAFE && below(8)) {
+        length = 3 + below(2);
+        if (length == 4) { // a time, and not a strip's off state
+            body[2] = 0xFF;
+            payload[2] = payload[3] = 0;
+        }
     } else if (body[0] == WS_PIXELS && strip && below(8)) {
         bool goes_on = link->device.loading == strip;
         length = ws_min(240, strip->frame_bytes - (goes_on ? link->device.loaded : 0));
@@ -169,6 +179,6 @@ int main(int count, char **arguments) {
         }
         deliver(link, bytes, length);
     }
-    printf("%lu %lu %lu %lu %u\n", replies, frames_shown, samples, captures,
+    printf("%lu %lu %lu %lu %lu %u\n", replies, frames_shown, samples, captures, failsafes,
            link->device.counters.damaged_packets);
 }

@@ -29,12 +29,13 @@ def test_the_tuned_encoders_match_a_plain_one_at_every_length(tmp_path, flag):
 def test_no_input_crashes_or_blocks_the_link(tmp_path):
     fuzzer = build(tmp_path / "fuzz", "fuzz_link.c", "fake_port.c")
     output = run(fuzzer, 1, FUZZ_ROUNDS, timeout=120 + FUZZ_ROUNDS // 1000)
-    replies, frames, samples, captures, damaged = map(int, output.split())
+    replies, frames, samples, captures, failsafes, damaged = map(int, output.split())
     # The input got deep enough to matter.
     assert replies > FUZZ_ROUNDS / 2
     assert frames > FUZZ_ROUNDS / 100
     assert samples > FUZZ_ROUNDS / 10
     assert captures > FUZZ_ROUNDS / 1000
+    assert failsafes > FUZZ_ROUNDS / 10000
     assert damaged > FUZZ_ROUNDS / 20
 
 
