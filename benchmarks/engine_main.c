@@ -6,7 +6,7 @@
 
 volatile struct {
     uint16_t lanes, route, lane_bytes, divider, t0h, t1h, period, reset_us, first_pin;
-    uint16_t lends_a_table, go;
+    uint16_t spare_ram, go;
 } job;
 volatile uint32_t frames, late_refills;
 
@@ -36,8 +36,8 @@ int main(void) {
     }
     struct ws_strip *strip = ws_port_open(&request, free_ram_start);
     uint8_t *pixels = free_ram_start + needed; // whatever RAM held at power-up
-    if (job.lends_a_table) {
-        pixels += ws_expander_borrow(&strip->ring.expander, pixels, WS_EXPANDER_LOAN_BYTES);
+    if (job.spare_ram) {
+        pixels += ws_ring_borrow(&strip->ring, pixels, 2 * WS_EXPANDER_LOAN_BYTES);
     }
     for (;;) {
         uint8_t *buffer;

@@ -17,6 +17,7 @@ from stm32_ws2812_host.virtual.machine import Machine
 from .results import Result
 
 UNIT = "instructions/LED"
+FIFTEEN = (8, 4, 9, 15)  # what a Black Pill sends as a bridge
 
 
 @cache
@@ -27,16 +28,23 @@ def _firmware(board: str) -> bytes:
 
 
 def instructions_per_frame(
-    board: str, engine: str, n: int, *, pin: str = "PA7", chip: str = "universal", lanes: int = 1
+    board: str,
+    engine: str,
+    n: int,
+    *,
+    pin: str = "PA7",
+    lanes: int = 1,
+    plan: tuple[int, int, int, int] | None = None,
+    spare_ram: bool = True,
 ) -> float:
+    """:param spare_ram: whether wide symbols can borrow a large table and ring."""
     with VirtualBoard(board) as bridge:
         first_pin = bridge.pins[pin]
         in_firmware = sorted(bridge.routes(first_pin), key=lambda each: ENGINES.index(each.engine))
     route = [each.engine for each in in_firmware].index(engine)
-    clock_hz = in_firmware[route].clock_hz
-    plan = plan_for(engine, CHIPS[chip], clock_hz)
-    job = (lanes, route, 3 * n // lanes, *plan, CHIPS[chip].reset_us, first_pin.number)
-    job += (lanes == 1, 1)
+    chip = CHIPS["universal"]
+    plan = plan or plan_for(engine, chip, in_firmware[route].clock_hz)
+    job = (lanes, route, 3 * n // lanes, *plan, chip.reset_us, first_pin.number, spare_ram, 1)
 
     machine = Machine(board, _firmware(board))
     machine.run_until(10 * PS_PER_MS)
@@ -59,13 +67,15 @@ def instructions_per_frame(
 
 def measure() -> Iterator[Result]:
     for what, limit, board, engine, options in (
-        ("SPI, 3-bit symbols, Cortex-M3", 25, "bluepill", "spi", {"chip": "ws2812b_classic"}),
+        ("SPI, 3-bit symbols, Cortex-M3", 25, "bluepill", "spi", {"plan": (32, 1, 2, 3)}),
         ("SPI, 4-bit symbols, Cortex-M4", 25, "blackpill", "spi", {}),
         ("SPI, 5-bit symbols, Cortex-M0+", 60, "nucleo_g0b1", "spi", {}),
-        ("SPI, 6-bit symbols, Cortex-M3", 60, "bluepill", "spi", {"chip": "sk6812"}),
+        ("SPI, 6-bit symbols, Cortex-M3", 60, "bluepill", "spi", {"plan": (16, 1, 3, 6)}),
         ("SPI, 11-bit symbols, Cortex-M3", 60, "bluepill", "spi", {}),
         ("SPI, 13-bit symbols, Cortex-M4", 60, "feather_f405", "spi", {}),
-        ("SPI, 15-bit symbols, Cortex-M4", 60, "blackpill", "spi", {"chip": "ws2811_400"}),
+        ("SPI, 15-bit symbols, Cortex-M4", 60, "blackpill", "spi", {"plan": FIFTEEN}),
+        ("  with no RAM to spare", 60, "blackpill", "spi", {"plan": FIFTEEN, "spare_ram": False}),
+        ("SPI, 10-bit symbols, Cortex-M0+", 60, "nucleo_g0b1", "spi", {"plan": (8, 3, 6, 10)}),
         ("SPI, 4-bit symbols, Cortex-M0", 60, "nucleo_f072", "spi", {}),
         ("UART, Cortex-M0", 60, "nucleo_f072", "uart", {"pin": "PB10"}),
         ("UART, Cortex-M0+", 60, "nucleo_g0b1", "uart", {"pin": "PB10"}),

@@ -56,8 +56,8 @@ void ws_arena_lend_spare(struct ws_arena *arena) {
     }
     for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
         struct ws_strip *strip = borrower(arena, i);
-        if (strip && strip->ring.slots && !strip->ring.rising) {
-            next += ws_expander_borrow(&strip->ring.expander, next, (size_t)(end - next));
+        if (strip) {
+            next += ws_ring_borrow(&strip->ring, next, (size_t)(end - next));
         }
     }
 }

@@ -25,5 +25,5 @@ uint8_t *ws_arena_largest_gap(const struct ws_arena *arena, size_t *bytes);
 size_t ws_arena_free_at_end(const struct ws_arena *arena);
 
 // Takes every loan back, then lends what is spare: as second frame buffers, and after those as
-// tables for wide symbols. No strip may be busy.
+// tables and rings for wide symbols. No strip may be busy.
 void ws_arena_lend_spare(struct ws_arena *arena);

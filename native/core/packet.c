@@ -64,9 +64,15 @@ static size_t unstuff(uint8_t *bytes, size_t count) {
     for (size_t code = 0; code < count;) {
         // A stretch runs from a code that stands for nothing to the next such code.
         size_t start = code + 1, distance = bytes[code];
-        for (code += distance; code < count && distance != FULL_BLOCK_CODE; code += distance) {
-            distance = bytes[code];
-            bytes[code] = 0;
+        for (code += distance; code < count && distance != FULL_BLOCK_CODE;) {
+            // A full block ends this loop too, so one test serves for both.
+            uint8_t *next = bytes + code, *stop = bytes + ws_min(count, code + FULL_BLOCK_CODE);
+            do {
+                distance = *next;
+                *next = 0;
+                code += distance;
+                next = bytes + code;
+            } while (next < stop);
         }
         if (code > count) {
             return 0;
@@ -92,16 +98,23 @@ static enum ws_packet_state decode(struct ws_decoder *decoder) {
     return WS_PACKET_WHOLE;
 }
 
+// Has the top bit of some byte set if, and only if, one of the word's bytes is zero.
+WS_INLINE uint32_t zero_marks(uint32_t word) {
+    return (word - 0x01010101) & ~word;
+}
+
 // Returns how many bytes came before the first zero.
 static size_t copy_until_zero(uint8_t *target, const uint8_t *source, size_t count) {
-    size_t copied = 0, in_words = WS_UNALIGNED_ACCESS ? count - count % 4 : 0;
-#pragma GCC unroll 4
-    for (; copied != in_words; copied += 4) {
-        uint32_t word = *(const ws_unaligned_word *)(source + copied);
-        if ((word - 0x01010101) & ~word & 0x80808080) { // one of its bytes is zero
+    size_t copied = 0, in_words = WS_UNALIGNED_ACCESS ? count - count % 8 : 0;
+    for (; copied != in_words; copied += 8) {
+        const ws_unaligned_word *from = (const ws_unaligned_word *)(source + copied);
+        uint32_t first = from[0], second = from[1];
+        if ((zero_marks(first) | zero_marks(second)) & 0x80808080) {
             break;
         }
-        *(ws_unaligned_word *)(target + copied) = word;
+        ws_unaligned_word *to = (ws_unaligned_word *)(target + copied);
+        to[0] = first;
+        to[1] = second;
     }
     for (; copied < count && source[copied]; copied++) {
         target[copied] = source[copied];

@@ -16,6 +16,19 @@ static size_t tail_slots(const struct ws_format *format) {
 }
 
 // A transmission can only end on a half's boundary, so pick the size that wastes least time.
+static size_t best_half(size_t total, size_t largest, size_t step) {
+    if (total <= 2 * largest) {
+        return ws_divide_up(total, 2);
+    }
+    size_t best = largest;
+    for (size_t half = largest - step; half >= largest - largest / 6; half -= step) {
+        if (ws_divide_up(total, half) * half < ws_divide_up(total, best) * best) {
+            best = half;
+        }
+    }
+    return best;
+}
+
 static size_t half_slots(const struct ws_format *format) {
     if (format->encoding == WS_ENCODING_NONE) {
         return format->lane_bytes;
@@ -26,18 +39,9 @@ static size_t half_slots(const struct ws_format *format) {
     size_t total = WS_GUARD_SLOTS + format->lane_bytes + tail_slots(format);
     size_t largest = WS_HALF_RING_BYTES / (slot_bytes(format) * ring_count(format));
     largest = largest < WS_MIN_HALF_SLOTS ? WS_MIN_HALF_SLOTS : ws_min(largest, WS_MAX_HALF_SLOTS);
-    if (total <= 2 * largest) {
-        return ws_divide_up(total, 2);
-    }
     // Lanes are transposed four slots at a time, and a Cortex-M0 has no time for a remainder.
     size_t step = format->encoding == WS_ENCODING_PARALLEL && !WS_UNALIGNED_ACCESS ? 4 : 1;
-    size_t best = largest;
-    for (size_t half = largest - step; half >= largest - largest / 6; half -= step) {
-        if (ws_divide_up(total, half) * half < ws_divide_up(total, best) * best) {
-            best = half;
-        }
-    }
-    return best;
+    return best_half(total, largest, step);
 }
 
 // A framed ring can be told where to end only in its last lap, and so only a second half leaves as
@@ -88,6 +92,7 @@ void ws_ring_init(struct ws_ring *ring, const struct ws_format *format, uint8_t 
         .lanes = format->lanes,
     };
     if (format->encoding == WS_ENCODING_SYMBOLS) {
+        ring->own = ring->for_frames = (struct ws_halves){ring->slots, ring->half_slots};
         ring->expander.silence = format->silence;
         ws_expander_init(&ring->expander, &format->symbols, table); // last, to reuse this stack
     } else if (format->encoding == WS_ENCODING_PARALLEL) {
@@ -103,7 +108,27 @@ void ws_ring_init(struct ws_ring *ring, const struct ws_format *format, uint8_t 
     }
 }
 
+size_t ws_ring_borrow(struct ws_ring *ring, uint8_t *memory, size_t bytes) {
+    if (!WS_BORROWS_TABLES || !ring->slots || ring->rising) {
+        return 0;
+    }
+    size_t table = ws_expander_borrow(&ring->expander, memory, bytes);
+    size_t total = (size_t)WS_GUARD_SLOTS + ring->lane_bytes + ring->tail_slots;
+    size_t half = best_half(total, WS_MAX_HALF_SLOTS, 1);
+    size_t both = table + ws_align(2 * half * ring->slot_bytes);
+    bool wide = ring->slot_bytes > 8 && ring->slot_bytes <= 16;
+    bool worth_it = wide && total > WS_LONG_FRAME_SLOTS && both <= bytes;
+    ring->for_frames = worth_it ? (struct ws_halves){memory + table, (uint16_t)half} : ring->own;
+    return worth_it ? both : table;
+}
+
 size_t ws_ring_rewind(struct ws_ring *ring, const uint8_t *frame) {
+    if (WS_BORROWS_TABLES && ring->slots && !ring->rising) {
+        // A loan can be taken back during silence, for then the strip is not busy.
+        const struct ws_halves *halves = frame ? &ring->for_frames : &ring->own;
+        ring->slots = halves->slots;
+        ring->half_slots = halves->half_slots;
+    }
     ring->frame = frame;
     ring->cursor = frame ? 0 : ring->lane_bytes;
     if (frame && ws_ring_is_framed(ring)) {

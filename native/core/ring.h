@@ -25,6 +25,7 @@ enum {
     WS_MIN_HALF_SLOTS = 24,  // at 800 kHz, 230 us in which to refill
     WS_MAX_HALF_SLOTS = 128, // beyond this, interrupts already cost next to nothing
     WS_LEAN_HALF_SLOTS = 16,
+    WS_LONG_FRAME_SLOTS = 4 * WS_MAX_HALF_SLOTS,
     // DMA finishes when it has handed over its last item; this many bytes may still be to go.
     WS_PIPELINE_BYTES = 5,
     WS_PARALLEL_SLOT_BYTES = 16,
@@ -50,12 +51,20 @@ struct ws_format {
     uint16_t resend_ms; // the pause before a repeated frame goes out again; 0 for none
 };
 
+struct ws_halves {
+    uint8_t *slots;
+    uint16_t half_slots;
+};
+
 struct ws_ring {
     uint8_t *slots;
     ws_half_word *rising; // parallel only: a second ring, of the pins that start each bit
     uint8_t *dithered;    // room for the bytes of one refill, lane after lane
     union {
-        struct ws_expander expander;
+        struct {
+            struct ws_expander expander;
+            struct ws_halves own, for_frames; // the second may be on loan
+        };
         struct ws_transposer transposer;
     };
     const uint8_t *frame;
@@ -72,6 +81,10 @@ static inline bool ws_ring_is_framed(const struct ws_ring *ring) {
 
 size_t ws_ring_memory(const struct ws_format *format);
 void ws_ring_init(struct ws_ring *ring, const struct ws_format *format, uint8_t *memory);
+
+// As ws_expander_borrow(). A long frame of such symbols also borrows the largest ring, since they
+// fill the usual one so soon. The ring must not be sending a frame.
+size_t ws_ring_borrow(struct ws_ring *ring, uint8_t *memory, size_t bytes);
 
 // Begins a transmission of `frame`, or of silence alone if it is NULL. Returns its slots.
 size_t ws_ring_rewind(struct ws_ring *ring, const uint8_t *frame);

@@ -93,7 +93,6 @@ struct ws_strip *ws_port_open(const struct ws_request *request, void *memory) {
     output->first_pin = request->pins[0];
     if (wiring->dma_count) {
         output->registers = ws_peripheral_enable(wiring->claim.peripheral);
-        output->ring_job.memory = output->strip.ring.slots;
         for (unsigned i = 0; i < wiring->dma_count; i++) {
             ws_dma_open(&wiring->dma[i]);
         }
@@ -127,6 +126,7 @@ void ws_port_close(struct ws_strip *strip) {
 void ws_port_prepare(struct ws_strip *strip, size_t slots, bool circular) {
     struct ws_output *output = ws_output_of(strip);
     struct ws_dma_job *job = &output->ring_job;
+    job->memory = strip->ring.slots;
     job->items = (uint16_t)(slots * strip->ring.slot_bytes / job->item_bytes);
     job->options = WS_DMA_INTERRUPT | (circular ? WS_DMA_CIRCULAR : 0);
     ws_dma_start(ring_dma(output), job);

@@ -52,7 +52,7 @@ static bool play_slot(struct fake_strip *fake, uint8_t slot[MAX_SLOT_BYTES]) {
 }
 
 static void check_length(const struct ws_format *format) {
-    static ws_word loan[WS_EXPANDER_LOAN_BYTES / 4];
+    static ws_word loan[2 * WS_EXPANDER_LOAN_BYTES / 4];
     struct fake_strip fake = {0};
     uint8_t *memory = malloc(ws_strip_memory(format));
     uint8_t slot[MAX_SLOT_BYTES], expected[MAX_SLOT_BYTES];
@@ -65,8 +65,8 @@ static void check_length(const struct ws_format *format) {
             CHECK(!play_slot(&fake, slot));
         }
         CHECK(silent_slots >= RESET_SLOTS && !ws_strip_busy(&fake.strip));
-        if (round == 2 && format->encoding == WS_ENCODING_SYMBOLS) {
-            ws_expander_borrow(&fake.strip.ring.expander, (uint8_t *)loan, sizeof(loan));
+        if (round == 2) {
+            ws_ring_borrow(&fake.strip.ring, (uint8_t *)loan, sizeof(loan));
         }
         uint8_t *frame = ws_strip_free_buffer(&fake.strip);
         for (size_t i = 0; i < fake.strip.frame_bytes; i++) {
@@ -155,7 +155,7 @@ int main(void) {
         uint32_t mask = UINT32_MAX >> (32 - bits);
         struct ws_symbols symbols = {0x9E3779B5 & mask, 0x7F4A7C16 & mask, bits, false};
         check_lengths((struct ws_format){.symbols = symbols, .lanes = 1},
-                      ws_min(LONGEST, 5 * WS_HALF_RING_BYTES / bits + 30));
+                      bits == 15 ? LONGEST : ws_min(LONGEST, 5 * WS_HALF_RING_BYTES / bits + 30));
     }
     for (uint8_t lanes = 1; lanes <= WS_MAX_LANES; lanes++) {
         struct ws_format format = {.encoding = WS_ENCODING_PARALLEL, .lanes = lanes};
