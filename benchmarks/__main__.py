@@ -21,7 +21,8 @@ def main(names: list[str]) -> int:
         print(f"Measuring: {name}", file=sys.stderr)
         for result in importlib.import_module(f".{name}", __package__).measure():
             value = f"{result.value:,.{0 if result.value >= 1000 else 1}f}"
-            note = f"MISSED {result.note}" if result.missed else result.note
+            verdict = "MISSED" if result.missed else "CLOSE" if result.close else ""
+            note = f"{verdict} {result.note}".strip()
             table.add_row(result.what, value, result.unit, result.target, note)
             missed += result.missed
         table.add_section()

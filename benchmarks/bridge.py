@@ -6,6 +6,9 @@ import timeit
 import tracemalloc
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
+from time import process_time
 from typing import Any
 
 import adafruit_stm32_ws2812 as neopixel
@@ -15,13 +18,18 @@ from stm32_ws2812_host.virtual.clock import PS_PER_SECOND
 
 from .results import Result
 
-TAKE_TURNS = ("bluepill", "nucleo_f072")  # their gpio engine, with the UART link
+LIMIT = "% of the LEDs' limit"
+UNIVERSAL = neopixel.CHIPS["universal"]
+#: The manual's example of a bit that no datasheet allows.
+HASTY = neopixel.Chip((250, 380), (650, 750), min_period_ns=1100, reset_us=80)
+#: Frames a second in its README, by the number of RGBW LEDs.
+HYPERSERIALPICO = {300: 83, 600: 42, 900: 28}
 
 
 def _strip(board: VirtualBoard, n: int, **keywords: Any) -> neopixel.NeoPixel:
     pin = board.pins.PB10 if keywords.get("engine") == "uart" else board.pins.PA7
     pixels = neopixel.NeoPixel(pin, n, auto_write=False, **keywords)
-    pixels[:] = random.Random(0).randbytes(3 * n)
+    pixels[:] = random.Random(0).randbytes(pixels.bpp * n)
     return pixels
 
 
@@ -46,11 +54,14 @@ def _seconds_per_frame(board: VirtualBoard, pixels: neopixel.NeoPixel, frames: i
     return (leds.frames[-1].start_ps - leds.frames[1].start_ps) / PS_PER_SECOND / frames
 
 
-def _share_of_wire_rate(name: str, engine: str, n: int, frames: int = 2, **options: Any) -> float:
+def _share_of_limit(
+    name: str, engine: str | None, n: int, frames: int = 2, **options: Any
+) -> float:
+    """Of the rate that the chip's shortest bit and reset allow."""
     with VirtualBoard(name, **options) as board:
         pixels = _strip(board, n, engine=engine)
-        ideal_s = 24 * n * pixels.timing.period_ns / 1e9 + pixels.timing.reset_us / 1e6
-        return 100 * ideal_s / _seconds_per_frame(board, pixels, frames)
+        shortest_s = 24 * n * UNIVERSAL.min_period_ns / 1e9 + UNIVERSAL.reset_us / 1e6
+        return 100 * shortest_s / _seconds_per_frame(board, pixels, frames)
 
 
 def _instructions_per_frame(n: int, black: bool = False) -> float:
@@ -73,25 +84,39 @@ def _cost() -> Iterator[Result]:
 
 
 def _rates() -> Iterator[Result]:
-    for engine in ("spi", "pwm", "uart", "gpio"):
-        names = [
-            name for name in _boards_with(engine) if engine != "gpio" or name not in TAKE_TURNS
-        ]
+    for name in BOARDS:
         for n in (300, 1000):
-            share, name = min((_share_of_wire_rate(name, engine, n), name) for name in names)
-            what = f"Frame rate, {engine}, {n:,} LEDs"
-            yield Result(what, share, "% of wire", at_least=98, note=f"worst: {name}")
-    share = _share_of_wire_rate("nucleo_f072", "gpio", 300)
-    yield Result("Frame rate, gpio, NUCLEO-F072RB", share, "% of wire")
-    for link, least in (("usb", 98), ("uart", None)):
-        share = _share_of_wire_rate("bluepill", "gpio", 300, link=link)
-        yield Result(f"Frame rate, gpio, Blue Pill, {link}", share, "% of wire", at_least=least)
-    share, name = min((_share_of_wire_rate(b, "spi", 300, 40, latency_s=0.016), b) for b in BOARDS)
+            what = f"Frame rate, {name}, {n:,} LEDs"
+            yield Result(what, _share_of_limit(name, None, n), LIMIT, at_least=95)
+        for engine in ("spi", "pwm", "uart", "gpio"):
+            if name in _boards_with(engine):
+                share = _share_of_limit(name, engine, 300)
+                clock_forbids = name == "nucleo_f072" and engine in ("spi", "uart")
+                least = None if clock_forbids else 90 if engine == "gpio" else 95
+                yield Result(f"  300 on {engine}", share, LIMIT, at_least=least)
+    for option, value in (("link", "usb"), ("bus_timing", "best"), ("bus_timing", "worst")):
+        share = _share_of_limit("bluepill", "gpio", 300, **{option: value})
+        yield Result(f"Frame rate, gpio, Blue Pill, {option} {value}", share, LIMIT, at_least=90)
+    share, name = min((_share_of_limit(b, None, 300, 40, latency_s=0.016), b) for b in BOARDS)
     what = "Frame rate, 300 LEDs, replies 16 ms late"
-    yield Result(what, share, "% of wire", at_least=95, note=f"worst: {name}")
+    yield Result(what, share, LIMIT, at_least=95, note=f"worst: {name}")
     with VirtualBoard("bluepill", baudrate=460800) as board:
         pixel_bits_per_s = 9000 / _seconds_per_frame(board, _strip(board, 300), 20)
     yield Result("Pixels in a saturated link", pixel_bits_per_s / 4608, "% of baud", at_least=95)
+
+
+def _rgbw_rates() -> Iterator[Result]:
+    for what, options in (
+        ("default", {}),
+        ("pwm", {"engine": "pwm"}),
+        ("pwm, sk6812", {"engine": "pwm", "chip": "sk6812"}),
+        ("pwm, bits of 1,100 ns", {"engine": "pwm", "chip": HASTY}),
+    ):
+        for n, theirs in HYPERSERIALPICO.items():
+            with VirtualBoard("blackpill", link="usb") as board:
+                rate = 1 / _seconds_per_frame(board, _strip(board, n, bpp=4, **options), 2)
+            note = f"HyperSerialPico: {theirs}"
+            yield Result(f"Black Pill, {n} RGBW LEDs, {what}", rate, "frames/s", note=note)
 
 
 def _parallel() -> Iterator[Result]:
@@ -111,9 +136,7 @@ def _most_leds(board: VirtualBoard, lanes: int) -> int:
             # Opened without the driver, whose deinit() would send a whole frame each time.
             route = [route.engine for route in board.routes(pins[0])].index("gpio")
             plan = (1, 23, 54, 87)
-            board.open_output(
-                pins, route, n, "GRB", neopixel.CHIPS["universal"], plan, False
-            ).close()
+            board.open_output(pins, route, n, "GRB", UNIVERSAL, plan, False).close()
             fits = n
         except MemoryError:
             too_many = n
@@ -139,34 +162,38 @@ def _sync() -> Iterator[Result]:
     yield Result("Start skew of different boards", (max(starts) - min(starts)) / 1e6, "us", 10)
 
 
-def _frames_per_wall_second(pixels: neopixel.NeoPixel, frames: int) -> float:
-    """The best of a few rounds."""
-    seconds = timeit.repeat(lambda: _stream(pixels, frames), number=1, repeat=3)
-    return frames / min(seconds)
+def _frames_per_second(strips: dict[str, neopixel.NeoPixel], frames: int) -> dict[str, float]:
+    """Of the processor's time: the best of a few rounds, in which the strips take turns."""
+    rates: dict[str, float] = defaultdict(float)
+    for _ in range(5):
+        for name, pixels in strips.items():
+            seconds = timeit.timeit(partial(_stream, pixels, frames), timer=process_time, number=1)
+            rates[name] = max(rates[name], frames / seconds)
+    return rates
 
 
 def _speed() -> Iterator[Result]:
-    rates: dict[str, dict[str, float]] = defaultdict(dict)
-    for name in BOARDS:
-        for engine in ("spi", "pwm", "gpio", "bitbang"):
-            if name in _boards_with(engine):
-                with VirtualBoard(name) as board:
-                    pixels = _strip(board, 144, engine=engine)
-                    rates[engine][name] = _frames_per_wall_second(pixels, 20)
-    for engine, by_board in rates.items():
-        rate, name = min((rate, name) for name, rate in by_board.items())
-        what, least = f"Virtual board, 144 LEDs, {engine}", 30 if engine == "bitbang" else 60
-        yield Result(what, rate, "frames/wall s", at_least=least, note=f"worst: {name}")
-    for engine in ("pwm", "gpio"):
-        ratio = min(rates["spi"].values()) / min(rates[engine].values())
-        yield Result(f"Virtual board, {engine} over spi", ratio, "x time", at_most=2)
-    for name in ("bluepill", "blackpill"):
+    """It depends on the computer, so only ratios have targets."""
+    for name in ("blackpill", "bluepill"):
+        with ExitStack() as stack:
+            strips = {
+                engine: _strip(stack.enter_context(VirtualBoard(name)), 144, engine=engine)
+                for engine in ("spi", "pwm", "gpio", "bitbang")
+            }
+            rates = _frames_per_second(strips, 10)
+        for engine, rate in rates.items():
+            yield Result(f"Virtual {name}, 144 LEDs, {engine}", rate, "frames/s")
+        for engine in ("pwm", "gpio"):
+            # There the firmware takes an interrupt for each byte of the link.
+            most = None if (name, engine) == ("bluepill", "gpio") else 2
+            ratio = rates["spi"] / rates[engine]
+            yield Result(f"  {engine} over spi", ratio, "x time", at_most=most)
         with VirtualBoard(name) as board:
             pins = [pin for pin in board.pins if pin.name.startswith("PB")][:8]
             pixels = neopixel.ParallelNeoPixel(pins, 8 * 550, auto_write=False)
             pixels[:] = random.Random(0).randbytes(3 * len(pixels))
-            rate = _frames_per_wall_second(pixels, 4)
-        yield Result(f"Virtual board, 8 x 550 LEDs, {name}", rate, "frames/wall s", at_least=10)
+            rate = _frames_per_second({name: pixels}, 3)[name]
+        yield Result(f"Virtual {name}, 8 x 550 LEDs", rate, "frames/s")
 
 
 def _memory() -> Iterator[Result]:
@@ -183,5 +210,5 @@ def _memory() -> Iterator[Result]:
 
 
 def measure() -> Iterator[Result]:
-    for part in (_cost, _rates, _parallel, _capacity, _sync, _speed, _memory):
+    for part in (_cost, _rates, _rgbw_rates, _parallel, _capacity, _sync, _speed, _memory):
         yield from part()

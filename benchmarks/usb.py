@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""Walls over USB on the virtual board, against the slower of their wires and the bus."""
+"""Walls over USB on the virtual board, against the slower of their LEDs and the bus."""
 
 import random
 from collections.abc import Iterator
@@ -28,7 +28,6 @@ def _stream(name: str, lanes: int, lane_leds: int) -> tuple[float, float]:
             pixels[:] = frame
             pixels.show()
         pixels.wait()
-        timing = pixels.timing
     strips = [board.leds(pin) for pin in pins]
     shown = zip(*(strip.frames for strip in strips), strict=True)
     if (
@@ -39,7 +38,8 @@ def _stream(name: str, lanes: int, lane_leds: int) -> tuple[float, float]:
         raise RuntimeError(f"{name}: wrong frames, or {board.late_refills} late refills")
     starts_ps = [frame.start_ps for frame in strips[0].frames]
     rate = TIMED_FRAMES * PS_PER_SECOND / (starts_ps[-1] - starts_ps[FILLING_FRAMES - 1])
-    wire_s = 24 * lane_leds * timing.period_ns / 1e9 + timing.reset_us / 1e6
+    chip = neopixel.CHIPS["universal"]
+    wire_s = 24 * lane_leds * chip.min_period_ns / 1e9 + chip.reset_us / 1e6
     return rate, min(1 / wire_s, USB_BYTES_PER_S / len(frames[0]))
 
 
@@ -52,7 +52,7 @@ def measure() -> Iterator[Result]:
     ):
         rate, most = _stream(name, lanes, lane_leds)
         what = f"USB, {name}, {lanes} x {lane_leds} LEDs"
-        note = f"{100 * rate / most:.1f} % of min(wire, bus)"
+        note = f"{100 * rate / most:.1f} % of the LEDs' or the bus's limit"
         yield Result(what, rate, "frames/s", at_least=least, note=note)
         if lanes == 15:
             kb_per_s = rate * 3 * lanes * lane_leds / 1000
