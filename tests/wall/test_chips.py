@@ -6,7 +6,7 @@ import pytest
 from ..formats import TM1814_HEADER
 from ..play.media import png
 from ..support import sent
-from .test_walls import layout
+from .layouts import layout
 
 TINTED = [[(200, 100, 60), (255, 255, 255)]]
 

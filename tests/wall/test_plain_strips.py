@@ -6,12 +6,7 @@ import pytest
 from stm32_ws2812_host.wall.layout_file import read_layout
 
 from ..play.media import png
-
-
-def wall(*lanes):
-    tables = [f'[[boards.lanes]]\npin = "PB{k}"\n{lane}\n' for k, lane in enumerate(lanes)]
-    Path("wall.toml").write_text("version = 1\n[[boards]]\n" + "".join(tables))
-    return "--layout wall.toml"
+from .layouts import wall
 
 
 def test_plain_strips_show_the_rows_below_the_panels(play):

@@ -14,14 +14,9 @@ from stm32_ws2812_host.wall.layout_file import read_layout
 
 from ..play.media import BLACK, BLUE, GREEN, RED, WHITE, listed, png, random_picture
 from ..support import ROOT
+from .layouts import wall
 
 QUARTERS = np.array([[RED, GREEN], [BLUE, WHITE]]).repeat(50, 0).repeat(50, 1)
-
-
-def wall(*lanes):
-    tables = [f'[[boards.lanes]]\npin = "PB{k}"\n{lane}\n' for k, lane in enumerate(lanes)]
-    Path("wall.toml").write_text("version = 1\n[[boards]]\n" + "".join(tables))
-    return "--layout wall.toml"
 
 
 def circle(radius, count):

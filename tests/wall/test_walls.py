@@ -1,24 +1,12 @@
 # SPDX-License-Identifier: MIT
 import re
 import shutil
-from pathlib import Path
 
 import pytest
 
 from ..play.media import BLACK, WHITE, counting_video, counts, listed, png, random_picture
 from ..support import PS_PER_US, ROOT
-
-
-def layout(*boards, top=""):
-    """A board is its settings, then (pin, x, width) for each lane of one row."""
-    text = f"version = 1\n{top}\n"
-    for settings, *lanes in boards:
-        text += f"[[boards]]\n{settings}\n"
-        for pin, x, width in lanes:
-            text += f'[[boards.lanes]]\npin = "{pin}"\n'
-            text += f"panels = [{{ x = {x}, width = {width}, height = 1 }}]\n"
-    Path("wall.toml").write_text(text)
-    return "--layout wall.toml"
+from .layouts import layout
 
 
 def snake(rows):
