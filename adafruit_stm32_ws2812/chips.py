@@ -12,9 +12,8 @@ except ImportError:
 def _check_window(name: str, window: Any, earliest: float) -> tuple[int, int]:
     if not isinstance(window, (tuple, list)) or len(window) != 2:
         raise ValueError(f"{name} must be (shortest, longest), not {window!r}")
-    for limit in window:
-        earliest = check_number(name, limit, earliest, 3000)
-    return window  # type: ignore[return-value]
+    shortest = check_number(name, window[0], earliest, 3000)
+    return shortest, check_number(name, window[1], shortest, 3000)
 
 
 def _outside(ns: float, shortest: float, longest: float) -> int:
@@ -52,7 +51,7 @@ class Chip:
         timeout_ms: int = 0,
     ) -> None:
         self.t0h_ns = _check_window("t0h_ns", t0h_ns, 50)
-        self.t1h_ns = _check_window("t1h_ns", t1h_ns, max(t0h_ns) + 1)
+        self.t1h_ns = _check_window("t1h_ns", t1h_ns, self.t0h_ns[1] + 1)
         self.min_period_ns = check_number("min_period_ns", min_period_ns, 500, 4000)
         self.min_low_ns = check_number("min_low_ns", min_low_ns, 50, 1900)
         self.reset_us = check_integer("reset_us", reset_us, 10, 5000)
@@ -66,9 +65,9 @@ class Chip:
         self.bits = int(bits)
         self.header = header
         self.inverted = bool(inverted)
-        self.timeout_ms = timeout_ms
-        if timeout_ms != 0:
-            check_integer("timeout_ms", timeout_ms, 20, 60000)
+        self.timeout_ms = (
+            check_integer("timeout_ms", timeout_ms, 20, 60000) if timeout_ms != 0 else 0
+        )
 
     def lane_bytes(self, n: int, order: str) -> int:
         """What a frame of `n` LEDs takes on the wire."""

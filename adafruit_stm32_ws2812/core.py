@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: MIT
 """What a strip asks of the chip that makes its signal. Only type checkers read this module.
 
-There are two cores: onboard.py, the chip that the script runs on, and the host package's `Bridge`,
-a chip at the end of a cable. A bridge's pins name their core in ``pin.core``.
+The host package's `Bridge` is a chip at the end of a cable, and its pins name it in ``pin.core``.
+Three modules stand for the chip that the script runs on: onboard.py with the built-in C module,
+loadable.py with machine code from the drive, and stock.py, which has no routes.
 """
 
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from .chips import Chip
 from .output import Output
+from .strip import Request
 from .timing import Plan
 
 #: ``board.<name>`` or ``bridge.pins.<name>``. Only the pin's own core looks inside.
@@ -39,18 +40,8 @@ class Core(Protocol):
         Firmware without engines has none.
         """
 
-    def open_output(
-        self,
-        pins: Sequence[Pin],
-        route: int,
-        n: int,
-        order: str,
-        chip: Chip,
-        plan: Plan,
-        dither: bool,
-        invert: bool = False,
-    ) -> EngineOutput:
-        """Opens `n` LEDs on each pin, by the route of the first pin that has this index.
+    def open_strip(self, request: Request, route: int, plan: Plan) -> EngineOutput:
+        """Opens the strip by the route of its first pin that has this index.
 
         The pins idle high if either `invert` or the chip asks for it, but not if both do.
 

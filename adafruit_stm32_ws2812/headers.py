@@ -6,27 +6,26 @@ from array import array
 try:
     from typing import Any
 
-    from .chips import Chip
     from .current import Meter
     from .output import Frame, Output
+    from .strip import Request
 except ImportError:
     pass
 
 
 class HeadedOutput:
-    """Starts each lane of `n` LEDs with the chip's header.
+    """Starts each lane with the chip's header.
 
     It is made before the output that it goes `around`, so that a refusal leaves nothing claimed.
     """
 
-    def __init__(
-        self, chip: Chip, meter: Meter | None, lanes: int, n: int, order: str, dither: bool
-    ) -> None:
+    def __init__(self, request: Request, meter: Meter | None) -> None:
+        chip, dither = request.chip, request.dither
         header = chip.header
         if meter and hasattr(chip, "header_for"):
             header = chip.header_for(meter.channel_ma)
-        lane_bytes = chip.lane_bytes(n, order)
-        size = lanes * lane_bytes
+        lane_bytes = chip.lane_bytes(request.n, request.order)
+        size = len(request.pins) * lane_bytes
         self._frame = array("H", bytes(2 * size)) if dither else bytearray(size)
         for start in range(0, size, lane_bytes):
             for place, value in enumerate(header):

@@ -4,6 +4,7 @@
 from array import array
 
 from .current import Meter, in_wire_order
+from .stock import loadable_core
 from .strip import check_number
 
 try:
@@ -13,55 +14,61 @@ try:
 except ImportError:
     pass
 
-try:
-    from _stm32_ws2812 import shade_frame
-except ImportError:
 
-    def shade_frame(
-        source: bytes | bytearray,
-        target: Any,
-        curve: Any,
-        places: bytes,
-        gains: Any,
-        white: int,
-        round_down: bool,
-        bits: int,
-        totals: Any,
-    ) -> None:
-        """The firmware's ws_shade() in Python, for firmware without it. See native/core/colour.h.
+def shade_frame(
+    source: bytes | bytearray,
+    target: Any,
+    curve: Any,
+    places: bytes,
+    gains: Any,
+    white: int,
+    round_down: bool,
+    bits: int,
+    totals: Any,
+) -> None:
+    """The firmware's ws_shade() in Python, for firmware without it. See native/core/colour.h.
 
-        It fills `target`, and `totals` with the sum of each channel. Its integers stay below 2**30,
-        so that every board computes the same bytes.
+    It fills `target`, and `totals` with the sum of each channel. Its integers stay below 2**30,
+    so that every board computes the same bytes.
 
-        :param places: where in a pixel of `source` each channel of the wire is.
-        :param gains: for each of those channels, in 65536ths.
-        :param white: the place in a pixel that takes what the other three share, or -1.
-        :param bits: 8 or 16; or 12, for levels to dither, in sixteenths of a step.
-        """
-        bpp, channels = max(places) + 1, len(places)
-        shift = 24 - bits
-        rounding = 0 if round_down else 1 << (shift - 1)
-        fraction = bits % 8
-        round_up = (1 << fraction) - 1  # dithering sends the next byte up now and then
-        for channel, place in enumerate(places):
-            coarse, fine = gains[channel] >> 8, gains[channel] & 255
-            total, index = 0, channel
-            for start in range(0, len(source), bpp):
-                light = curve[source[start + place]]
-                if white >= 0:
-                    shared = curve[255] - curve[source[start + white]]
-                    for step in (1, 2, 3):
-                        shared = min(shared, curve[source[start + (white + step) % 4]])
-                    light += shared if place == white else -shared
-                level = (light * coarse + (light * fine >> 8) + rounding) >> shift
-                if bits == 16:
-                    target[2 * index] = level >> 8
-                    target[2 * index + 1] = level & 255
-                else:
-                    target[index] = level
-                total += (level + round_up) >> fraction
-                index += channels
-            totals[channel] = total
+    :param places: where in a pixel of `source` each channel of the wire is.
+    :param gains: for each of those channels, in 65536ths.
+    :param white: the place in a pixel that takes what the other three share, or -1.
+    :param bits: 8 or 16; or 12, for levels to dither, in sixteenths of a step.
+    """
+    bpp, channels = max(places) + 1, len(places)
+    shift = 24 - bits
+    rounding = 0 if round_down else 1 << (shift - 1)
+    fraction = bits % 8
+    round_up = (1 << fraction) - 1  # dithering sends the next byte up now and then
+    for channel, place in enumerate(places):
+        coarse, fine = gains[channel] >> 8, gains[channel] & 255
+        total, index = 0, channel
+        for start in range(0, len(source), bpp):
+            light = curve[source[start + place]]
+            if white >= 0:
+                shared = curve[255] - curve[source[start + white]]
+                for step in (1, 2, 3):
+                    shared = min(shared, curve[source[start + (white + step) % 4]])
+                light += shared if place == white else -shared
+            level = (light * coarse + (light * fine >> 8) + rounding) >> shift
+            if bits == 16:
+                target[2 * index] = level >> 8
+                target[2 * index + 1] = level & 255
+            else:
+                target[index] = level
+            total += (level + round_up) >> fraction
+            index += channels
+        totals[channel] = total
+
+
+def _fastest_shading() -> Any:
+    try:
+        from _stm32_ws2812 import shade_frame as built_in
+    except ImportError:
+        loadable = loadable_core()
+        return loadable.shade_frame if loadable else shade_frame
+    return built_in
 
 
 class Light:
@@ -90,13 +97,17 @@ class Light:
         self.brightness = 1.0
         self._bits = 12 if dither else meter.bits
         self._meter = meter
+        self._shade = _fastest_shading()
         pixel = order.replace("C", "")
         self._places = bytes([pixel.index(letter) for letter in order.replace("C", "W")])
         self._white = pixel.index("W") if extract_white else -1
         self._limit_ma: Any = max_current_ma
         if max_current_ma is not None:
-            check_number("max_current_ma, idle draw included,", max_current_ma, meter.dark_ma, 1e9)
-        self._correction = in_wire_order("color_correction", color_correction or 1, order, 1)
+            name = "max_current_ma, idle draw included,"
+            self._limit_ma = check_number(name, max_current_ma, meter.dark_ma, 1_000_000_000)
+        if not (hasattr(color_correction, "shape") or color_correction):  # an array has no truth
+            color_correction = 1
+        self._correction = in_wire_order("color_correction", color_correction, order, 1)
         gamma = 1 if gamma is None else check_number("gamma", gamma, 0.1, 5)
         top = 0xFFFF if meter.bits > 8 else 0xFF00
         self._curve = array("H", [round((i / 255) ** gamma * top) for i in range(256)])
@@ -113,7 +124,7 @@ class Light:
         for attempt in range(10):
             if scale != self._scale or white_mix != self._mix:
                 self._set_gains(scale, white_mix)
-            shade_frame(
+            self._shade(
                 pixels,
                 self._frame,
                 self._curve,

@@ -1,13 +1,11 @@
 # SPDX-License-Identifier: MIT
-"""The chips and engines that a script can name, and which of them stock firmware has."""
+"""The chips and engines that a script can name."""
 
 from .chips import UNIVERSAL, Chip
 from .strip import check_number
 
 try:
     from typing import Any, Collection
-
-    from .strip import Timing
 except ImportError:
     pass
 
@@ -64,20 +62,3 @@ def find_chip(chip: str | Chip) -> Chip:
 
 def find_engine(engine: str | None, known: Collection[str] = ENGINES) -> str | None:
     return None if engine is None else _check_name("engine", engine, known)
-
-
-def check_stock(
-    timing: Timing, chip: Chip | None, engine: str | None, dither: bool, invert: bool
-) -> None:
-    """Refuses what ``neopixel_write``, with its fixed `timing`, cannot do."""
-    if dither or invert:
-        wish = "dither" if dither else "invert"
-    elif engine not in (None, "bitbang"):
-        wish = f"engine={engine!r}"
-    elif chip and (chip.header or chip.inverted or chip.timeout_ms):
-        wish = "this chip"
-    elif chip and chip.misfit_ns(*timing[:3]):
-        wish = "without NeoPixel_SPI, this chip"
-    else:
-        return
-    raise ValueError(f"{wish} needs up-to-date firmware with _stm32_ws2812, or a Bridge")

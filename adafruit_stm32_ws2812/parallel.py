@@ -3,6 +3,7 @@
 
 from .names import find_engine
 from .pixels import NeoPixel
+from .strip import check_integer
 
 try:
     from typing import Any
@@ -24,10 +25,10 @@ class ParallelNeoPixel(NeoPixel):
     ) -> None:
         super().__init__(pins, n, engine=find_engine(engine or "gpio", ("gpio",)), **args)
 
-    def _lanes(self, pin: Any, n: int) -> tuple[Pin, ...]:
+    def _ws2812_lanes(self, pin: Any, n: int) -> tuple[Pin, ...]:
         pins = tuple(pin) if isinstance(pin, (tuple, list)) else ()
         if not 1 <= len(pins) <= 16:
             raise ValueError("the list of pins must be 1 to 16 long")
-        if isinstance(n, int) and n % len(pins):
+        if check_integer("n", n, 1, 0xFFFF * len(pins)) % len(pins):
             raise ValueError(f"n, the total, must be a multiple of {len(pins)}")
         return pins

@@ -1,19 +1,23 @@
 # SPDX-License-Identifier: MIT
 """A strip whose signal comes from an STM32's own peripherals."""
 
-from .strip import Strip, check_number
+from . import stock
+from .names import find_chip, find_engine
+from .strip import Reading, Request, Strip, check_number
 
 try:
     from typing import Any
 
     from .chips import Chip
-    from .core import Core, Pin
+    from .core import Pin
+    from .output import Output
+    from .strip import Sender
 except ImportError:
     pass
 
 
-def _core_of(pins: tuple[Pin, ...]) -> Core | None:
-    """Stock firmware has none."""
+def _core_of(pins: tuple[Pin, ...]) -> Any:
+    """Returns the pins' bridge, or else the built-in module's `Core`, or else stock firmware's."""
     bridge = getattr(pins[0], "core", None)
     for pin in pins:
         if getattr(pin, "core", None) is not bridge:
@@ -22,11 +26,74 @@ def _core_of(pins: tuple[Pin, ...]) -> Core | None:
         return bridge
     try:
         import _stm32_ws2812  # noqa: F401
-
-        import adafruit_stm32_ws2812.onboard as onboard  # frozen in, and not in a drive's copy
     except ImportError:
-        return None
+        return stock
+    from . import onboard
+
     return onboard
+
+
+def _open_output(core: Any, request: Request, sender: Sender) -> Output:
+    """On the best of the core's engines. It tells the sender which that is."""
+    if routes := core.routes(request.pins[0]):
+        from .engines import open_engine
+
+        output, sender.engine, sender.timing = open_engine(core, routes, request)
+    elif (loadable := stock.loadable_core()) and loadable.can_drive(request):
+        output = loadable.MovingOutput(loadable, request, sender)
+    else:
+        output, sender.engine, sender.timing = stock.open_stock(request)
+    return output
+
+
+def _open_with_header(core: Any, request: Request, sender: Sender) -> Output:
+    if not request.chip.header:
+        return _open_output(core, request, sender)
+    from .headers import HeadedOutput
+
+    return HeadedOutput(request, sender.meter).around(_open_output(core, request, sender))
+
+
+def _with_supply(
+    output: Output, core: Any, request: Request, sender: Sender, active_low: bool, settle_s: float
+) -> Output:
+    """If the supply's pin cannot be had, the output is closed."""
+    pin = request.pins[0]
+    try:
+        if request.power_pin is not None:
+            from .power import SwitchedOutput
+
+            sender.switched = SwitchedOutput(output, core, request.power_pin, active_low, settle_s)
+            return sender.switched
+        if not hasattr(pin, "core"):
+            import board
+
+            if pin == getattr(board, "NEOPIXEL", None):
+                from .power import with_builtin_supply
+
+                return with_builtin_supply(output, core)
+    except BaseException:
+        output.close()
+        raise
+    return output
+
+
+def _add_meter(sender: Sender, n: int, *draws: Any) -> None:
+    from .current import Meter
+
+    sender.meter = Meter(n, sender.order, *draws)
+
+
+def _add_light(sender: Sender, n: int, bits: int, draws: Any, **options: Any) -> None:
+    """Only if one of the options of `Light`, or the chip's format, calls for it."""
+    wanted = [value for value in options.values() if value is not None and value is not False]
+    shaded = wanted or bits > 8 or "C" in sender.order
+    if shaded or hasattr(draws[0], "__len__") or draws != (20, 1):
+        _add_meter(sender, n, draws[0], draws[1], bits)
+    if shaded:
+        from .light import Light
+
+        sender.light = Light(sender.meter, **options)
 
 
 class NeoPixel(Strip):
@@ -57,9 +124,6 @@ class NeoPixel(Strip):
     :param power_settle_ms: the pause between switching on and the first frame.
     """
 
-    _meter: Any = None
-    _switched: Any = None
-
     def __init__(
         self,
         pin: Pin,
@@ -84,83 +148,48 @@ class NeoPixel(Strip):
         power_active_low: bool = False,
         power_settle_ms: float = 10,
     ) -> None:
-        pins = self._lanes(pin, n)
+        pins = self._ws2812_lanes(pin, n)
         core = _core_of(pins if power_pin is None else pins + (power_pin,))
-        profile = None  # the universal one
-        if chip != "universal" or engine is not None:
-            from .names import find_chip, find_engine
-
-            profile, engine = find_chip(chip), find_engine(engine)
-        super().__init__(n, bpp, pixel_order, profile, len(pins))
-        self.pin = pin
-        dither = bool(dither)
+        chip, engine, dither = find_chip(chip), find_engine(engine), bool(dither)
         settle_s = check_number("power_settle_ms", power_settle_ms, 0, 1000) / 1000
-
-        shaded = extract_white or dither or (gamma, color_correction, max_current_ma) != (None,) * 3
-        bits = profile.bits if profile else 8
-        shaded = shaded or bits > 8 or "C" in self._order
-        if shaded or (channel_ma, idle_ma) != (20, 1):
-            self._add_meter(channel_ma, idle_ma, bits)
-        if shaded:
-            from .light import Light
-
-            self._light = Light(
-                self._meter,
-                gamma=gamma,
-                color_correction=color_correction,
-                extract_white=extract_white,
-                max_current_ma=max_current_ma,
-                dither=dither,
-            )
+        super().__init__(n, bpp, pixel_order, chip, len(pins))
+        self.pin = pin
+        sender, n = self._ws2812, len(self)
+        _add_light(
+            sender,
+            n,
+            chip.bits,
+            (channel_ma, idle_ma),
+            gamma=gamma,
+            color_correction=color_correction,
+            extract_white=bool(extract_white),
+            max_current_ma=max_current_ma,
+            dither=dither,
+        )
         self.brightness = brightness
         self.white_mix = white_mix
         self.auto_write = auto_write
 
-        if core and (routes := core.routes(pins[0])):
-            from .engines import Request
-
-            request = Request(core, pins, n // len(pins), self._order, profile, dither, invert)
-            output, self.engine, self.timing = request.open(routes, engine, self._meter)
-        else:
-            from .stock import open_stock
-
-            output, self.engine, self.timing = open_stock(pins[0], profile, engine, dither, invert)
-        try:
-            if power_pin is not None:
-                from .power import SwitchedOutput
-
-                self._switched = SwitchedOutput(output, core, power_pin, power_active_low, settle_s)
-            elif not hasattr(pins[0], "core"):
-                import board
-
-                if pin == getattr(board, "NEOPIXEL", None):
-                    from .power import with_builtin_supply
-
-                    output = with_builtin_supply(output, core)
-        except BaseException:
-            output.close()
-            raise
-        self._output = self._switched or output
-        self._repeat = dither
-        if profile and profile.timeout_ms:  # left without a frame, the LEDs would start their demo
-            self._repeat = True
+        request = Request(
+            pins, n // len(pins), sender.order, chip, engine, dither, bool(invert), power_pin
+        )
+        output = _open_with_header(core, request, sender)
+        sender.output = _with_supply(output, core, request, sender, power_active_low, settle_s)
+        sender.repeat = dither or bool(chip.timeout_ms)
+        if chip.timeout_ms:  # left without a frame, the LEDs would start their demo
             self.show()
 
-    def _lanes(self, pin: Pin, n: int) -> tuple[Pin, ...]:
+    def _ws2812_lanes(self, pin: Pin, n: int) -> tuple[Pin, ...]:
         return (pin,)
 
-    def _add_meter(self, *draws: Any) -> None:
-        from .current import Meter
-
-        self._meter = Meter(len(self), self._order, *draws)
-
-    @property
+    @Reading
     def current_ma(self) -> float:
         """The estimated draw of the last frame shown; 0 while ``power_pin`` has the strip off."""
-        if self._switched and not self._switched.powered:
+        sender = self._ws2812
+        if sender.switched and not sender.switched.powered:
             return 0.0
-        if not self._meter:
-            self._add_meter()
-        if not self._light:
-            self._meter.count(self._last_buffer)
-        return self._meter.current_ma()
+        if not sender.meter:
+            _add_meter(sender, len(self))
+        if not sender.light:
+            sender.meter.count(sender.last_pixels)
+        return sender.meter.current_ma()

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: MIT
 """Outputs that also see to their strip's supply."""
 
-from time import sleep
-
 try:
     from typing import Any
 
@@ -10,14 +8,6 @@ try:
     from .output import Frame, Output
 except ImportError:
     pass
-
-
-def _open_switch(core: Core | None, pin: Pin, value: bool, settle_s: float = 0) -> Switch:
-    if core:
-        return core.open_switch(pin, value, settle_s)
-    from .stock import open_line
-
-    return open_line(pin, value)
 
 
 class SuppliedOutput:
@@ -41,13 +31,16 @@ class SwitchedOutput(SuppliedOutput):
     """Has the supply on only while some LED is lit."""
 
     def __init__(
-        self, output: Output, core: Core | None, pin: Pin, active_low: bool, settle_s: float
+        self, output: Output, core: Core, pin: Pin, active_low: bool, settle_s: float
     ) -> None:
-        self.powered = False
-        self._sleep = core.sleep if core else sleep
+        self._sleep = core.sleep
         self._off_level = bool(active_low)
         self._settle_s = settle_s
-        super().__init__(output, _open_switch(core, pin, self._off_level, settle_s))
+        super().__init__(output, core.open_switch(pin, self._off_level, settle_s))
+
+    @property
+    def powered(self) -> bool:
+        return self._switch.value != self._off_level
 
     def write(self, frame: Frame, repeat: bool) -> None:
         if any(frame):
@@ -63,18 +56,15 @@ class SwitchedOutput(SuppliedOutput):
 
     def _set_power(self, on: bool) -> None:
         self._switch.value = on != self._off_level
-        self.powered = on
 
 
-def with_builtin_supply(output: Output, core: Core | None) -> Output:
+def with_builtin_supply(output: Output, core: Core) -> Output:
     """For ``board.NEOPIXEL``, whose supply some boards switch."""
     import board
 
     inverted = getattr(board, "NEOPIXEL_POWER_INVERTED", None)
     try:
-        switch = _open_switch(
-            core, inverted or getattr(board, "NEOPIXEL_POWER", None), not inverted
-        )
+        switch = core.open_switch(inverted or getattr(board, "NEOPIXEL_POWER", None), not inverted)
     except ValueError:  # there is no such pin, or the script has seen to it
         return output
     return SuppliedOutput(output, switch)

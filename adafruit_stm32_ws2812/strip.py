@@ -5,7 +5,7 @@ import sys
 from collections import namedtuple
 
 try:
-    from typing import Any, Self
+    from typing import Any, Callable, Self
 
     from .output import Output
 except ImportError:
@@ -14,26 +14,39 @@ except ImportError:
 ON_HOST = sys.implementation.name == "cpython"
 if ON_HOST:
     from stm32_ws2812_host.speedups.pixelbuf import PixelBuf
+    from stm32_ws2812_host.speedups.scalars import built_in
 else:
-    from adafruit_pixelbuf import PixelBuf  # type: ignore[no-redef]
+    try:
+        from adafruit_pixelbuf import PixelBuf  # type: ignore[no-redef]
+    except ImportError:
+        raise ImportError(  # noqa: B904 (a board would print both)
+            "this firmware lacks adafruit_pixelbuf; run: circup install adafruit_pixelbuf"
+        )
 
 #: Frames shown, and refills that came late, each of which made a frame go out again.
 Stats = namedtuple("Stats", ("frames", "late_refills"))
 #: What is really sent.
 Timing = namedtuple("Timing", ("t0h_ns", "t1h_ns", "period_ns", "reset_us"))
+#: A strip to be opened, with `n` LEDs on each of its pins. The other fields are `NeoPixel`'s.
+Request = namedtuple(
+    "Request", ("pins", "n", "order", "chip", "engine", "dither", "invert", "power_pin")
+)
 
 
-def check_number(name: str, value: Any, lowest: float, highest: float) -> Any:
+def check_number(
+    name: str, value: Any, lowest: float, highest: float, kinds: Any = (int, float)
+) -> Any:
     """Returns a number that a script has passed in, or says what would work."""
-    if isinstance(value, (int, float)) and value is not True and lowest <= value <= highest:
+    if ON_HOST:
+        value = built_in(value)
+    if isinstance(value, kinds) and value is not True and lowest <= value <= highest:
         return value
-    raise ValueError(f"{name} must be {lowest} to {highest}, not {value!r}")
+    whole = ", a whole number" if kinds is int else ""
+    raise ValueError(f"{name} must be {lowest} to {highest}{whole}, not {value!r}")
 
 
 def check_integer(name: str, value: Any, lowest: int, highest: int) -> int:
-    if isinstance(value, int) and value is not True and lowest <= value <= highest:
-        return value
-    raise ValueError(f"{name} must be {lowest} to {highest}, a whole number, not {value!r}")
+    return check_number(name, value, lowest, highest, int)
 
 
 def wire_order(pixel_order: Any, bpp: int, usual: str) -> str:
@@ -53,29 +66,58 @@ def wire_order(pixel_order: Any, bpp: int, usual: str) -> str:
     return order
 
 
-class Strip(PixelBuf):
-    """A sequence of pixels. A subclass opens the ``_output``, and may add a ``_light``."""
+class Sender:
+    """All that a strip keeps besides its pixels, where a subclass's attributes cannot reach it."""
 
-    #: The engine in use.
     engine: str
-    #: What is really sent: ``t0h_ns``, ``t1h_ns``, ``period_ns`` and ``reset_us``.
     timing: Timing
 
-    _output: Output | None = None
-    # A Light applies brightness after gamma, so PixelBuf's own then stays at 1.
-    _light: Any = None
-    _buffer_brightness = PixelBuf.brightness
-    _repeat = False  # whether the board goes on sending each frame
+    output: Output | None = None
+    #: Applies brightness after gamma, so PixelBuf's own then stays at 1.
+    light: Any = None
+    meter: Any = None
+    #: The output, if it switches the strip's supply.
+    switched: Any = None
+    #: Whether the board goes on sending each frame.
+    repeat = False
+
+    def __init__(self, order: str) -> None:
+        self.order = order
+        self.white_mix = 0.5
+        self.last_pixels: bytes | bytearray = b""  # set here, so that show() allocates nothing
+
+    def live_output(self) -> Output:
+        if not self.output:
+            raise ValueError("used after deinit(); create a new strip")
+        return self.output
+
+
+class Reading:
+    """A property that cannot be set, but whose name a subclass may take for an attribute."""
+
+    def __init__(self, read: Callable[[Any], Any]) -> None:
+        self._read = read
+        if ON_HOST:
+            self.__doc__ = read.__doc__
+
+    def __get__(self, strip: Any, _: Any = None) -> Any:
+        return self if strip is None else self._read(strip)
+
+
+class Strip(PixelBuf):
+    """A sequence of pixels. A subclass gives its sender an output, and may add a light.
+
+    Private names start with ``_ws2812``, which leaves every ordinary one to users' subclasses.
+    """
+
+    _ws2812_brightness = PixelBuf.brightness
 
     def __init__(self, n: int, bpp: int, pixel_order: Any, chip: Any, lanes: int = 1) -> None:
-        order = wire_order(pixel_order, bpp, chip.order if chip else "GRB")
-        most = 0xFFFF  # 16 bits count a lane's bytes
-        if chip:
-            most = (most - len(chip.header)) * 8 // chip.bits
-        check_integer("n", n, 1, most // len(order) * lanes)
+        order = wire_order(pixel_order, bpp, chip.order)
+        most = (0xFFFF - len(chip.header)) * 8 // chip.bits  # 16 bits count a lane's bytes
+        n = check_integer("n", n, 1, most // len(order) * lanes)
+        self._ws2812 = Sender(order)
         super().__init__(n, byteorder=order.replace("C", ""), auto_write=False)
-        self._order = order
-        self._last_buffer: bytes | bytearray = b""  # set here, so that show() allocates nothing
 
     @property
     def n(self) -> int:
@@ -85,42 +127,57 @@ class Strip(PixelBuf):
     @property
     def brightness(self) -> float:
         """0 to 1. Reading a pixel gives what was written, whatever the brightness."""
-        return self._light.brightness if self._light else self._buffer_brightness
+        light = self._ws2812.light
+        return light.brightness if light else self._ws2812_brightness
 
     @brightness.setter
     def brightness(self, value: float) -> None:
-        value = min(max(check_number("brightness", value, -1e9, 1e9), 0.0), 1.0)
-        if not self._light:
-            self._buffer_brightness = value
+        try:
+            value = min(max(value, 0.0), 1.0)  # as Adafruit's driver does
+        except TypeError:
+            pass
+        value = check_number("brightness", value, 0, 1)
+        if not self._ws2812.light:
+            self._ws2812_brightness = value
             return
-        self._light.brightness = value
+        self._ws2812.light.brightness = value
         if self.auto_write:
             self.show()
 
     @property
     def white_mix(self) -> float:
         """How LEDs with two whites share W: 0 is all warm, and 1 all cold."""
-        return self._white_mix
+        return self._ws2812.white_mix
 
     @white_mix.setter
     def white_mix(self, value: float) -> None:
-        self._white_mix = check_number("white_mix", value, 0, 1)
+        self._ws2812.white_mix = check_number("white_mix", value, 0, 1)
         if self.auto_write:
             self.show()
 
-    @property
+    @Reading
+    def engine(self) -> str:
+        """The engine in use."""
+        return self._ws2812.engine
+
+    @Reading
+    def timing(self) -> Timing:
+        """What is really sent: ``t0h_ns``, ``t1h_ns``, ``period_ns`` and ``reset_us``."""
+        return self._ws2812.timing
+
+    @Reading
     def stats(self) -> Stats:
         """``frames`` shown and ``late_refills``, since the strip was opened."""
-        return Stats(*self._live_output().stats)
+        return Stats(*self._ws2812.live_output().stats)
 
-    @property
+    @Reading
     def busy(self) -> bool:
         """True until the last frame has latched."""
-        return self._live_output().busy
+        return self._ws2812.live_output().busy
 
     def wait(self) -> None:
         """Returns when the last frame has latched."""
-        self._live_output().wait()
+        self._ws2812.live_output().wait()
 
     def write(self) -> None:
         """The old name of ``show()``."""
@@ -128,13 +185,13 @@ class Strip(PixelBuf):
 
     def deinit(self) -> None:
         """Turns the pixels off and releases the hardware."""
-        if not (output := self._output):
+        if not (output := self._ws2812.output):
             return
         try:
             self.auto_write = True  # it stays on, so that every later change is refused
             self.fill(0)
         finally:
-            self._output = None
+            self._ws2812.output = None
             output.close()
 
     def __enter__(self) -> Self:
@@ -144,14 +201,10 @@ class Strip(PixelBuf):
         self.deinit()
 
     def __repr__(self) -> str:
-        return str(list(self[:]))
-
-    def _live_output(self) -> Output:
-        if not self._output:
-            raise ValueError("used after deinit(); create a new strip")
-        return self._output
+        return str([self[i] for i in range(len(self))])
 
     def _transmit(self, buffer: bytearray) -> None:
-        frame = self._light.render(buffer, self._white_mix) if self._light else buffer
-        self._live_output().write(frame, self._repeat)
-        self._last_buffer = buffer
+        sender = self._ws2812
+        frame = sender.light.render(buffer, sender.white_mix) if sender.light else buffer
+        sender.live_output().write(frame, sender.repeat)
+        sender.last_pixels = buffer

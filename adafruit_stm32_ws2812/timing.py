@@ -6,13 +6,11 @@ Times are floats, because some boards have no integers beyond 31 bits.
 
 from collections import namedtuple
 
+from .names import CHIPS, Chip  # noqa: F401 (programs import them from here too)
 from .strip import Timing
 
 try:
     from typing import Any, Sequence
-
-    from .chips import Chip
-    from .names import CHIPS  # noqa: F401 (programs import it from here too)
 except ImportError:
     pass
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Self
 from adafruit_stm32_ws2812.chips import Chip
 from adafruit_stm32_ws2812.core import Core
 from adafruit_stm32_ws2812.names import ENGINES as CHEAPEST_FIRST
+from adafruit_stm32_ws2812.strip import Request
 from adafruit_stm32_ws2812.timing import Plan
 
 from ..firmware.boards import BOARDS, DEFAULT_BAUD
@@ -188,7 +189,13 @@ class Bridge:
         dither: bool,
         invert: bool = False,
     ) -> RemoteOutput:
-        route, (_, clock_hz, _) = self._numbered_routes(pins[0])[route]
+        """`open_strip`, with the request as separate arguments."""
+        return self.open_strip(
+            Request(pins, n, order, chip, None, dither, invert, None), route, plan
+        )
+
+    def open_strip(self, request: Request, route: int, plan: Plan) -> RemoteOutput:
+        route, (_, clock_hz, _) = self._numbered_routes(request.pins[0])[route]
 
         def open_it() -> RemoteOutput:
             with self.session.exclusive():
@@ -199,19 +206,7 @@ class Bridge:
                         f"a bridge drives at most {len(taken)} strips, "
                         "though each may be a ParallelNeoPixel"
                     )
-                output = RemoteOutput(
-                    self.session,
-                    number,
-                    pins,
-                    route,
-                    clock_hz,
-                    n,
-                    order,
-                    chip,
-                    plan,
-                    dither,
-                    invert,
-                )
+                output = RemoteOutput(self.session, number, request, route, clock_hz, plan)
                 self.session.add(output)
                 return output
 

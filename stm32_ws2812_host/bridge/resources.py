@@ -2,11 +2,11 @@
 """Strips and plain pins that are open on a bridge. Each can open itself again."""
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from threading import get_ident
 from typing import Any
 
-from adafruit_stm32_ws2812.chips import Chip
+from adafruit_stm32_ws2812.strip import Request
 from adafruit_stm32_ws2812.timing import Plan
 
 from ..firmware.boards import BOARDS
@@ -45,19 +45,9 @@ class RemoteOutput:
     dma_use = DmaUse.NONE  # also with firmware that does not say
 
     def __init__(
-        self,
-        session: Session,
-        number: int,
-        pins: Sequence[Pin],
-        route: int,
-        clock_hz: int,
-        n: int,
-        order: str,
-        chip: Chip,
-        plan: Plan,
-        dither: bool,
-        invert: bool,
+        self, session: Session, number: int, request: Request, route: int, clock_hz: int, plan: Plan
     ) -> None:
+        pins, n, order, chip, _, dither, invert, _ = request
         self.pins = tuple(pins)
         self.number = number
         self.dither = dither

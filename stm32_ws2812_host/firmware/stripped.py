@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""The board package cut down to what stock firmware runs, with every name kept for tracebacks."""
+"""The board package cut down to what a board runs, with the names that tracebacks show."""
 
 import ast
 from collections.abc import Iterator
@@ -11,8 +11,8 @@ import adafruit_stm32_ws2812
 PACKAGE = adafruit_stm32_ws2812.__name__
 SOURCES = Path(adafruit_stm32_ws2812.__file__).parent
 FALSE_ON_A_BOARD = ("TYPE_CHECKING", "ON_HOST")
-#: Only firmware with the C module runs these, and that has the whole package frozen in.
-NEED_THE_MODULE = ("onboard.py", "engines.py")
+#: Scripts call and subclass these, so all their arguments keep their names.
+PUBLIC_CLASSES = (*adafruit_stm32_ws2812.__all__, "Strip")
 
 
 def stripped_copy(sources: Path = SOURCES) -> dict[str, bytes]:
@@ -22,7 +22,7 @@ def stripped_copy(sources: Path = SOURCES) -> dict[str, bytes]:
     while wanted:
         name = f"{wanted.pop()}.py"
         path = f"lib/{PACKAGE}/{name}"
-        if path not in files and name not in NEED_THE_MODULE and (sources / name).is_file():
+        if path not in files and (sources / name).is_file():
             files[path] = strip((sources / name).read_bytes())
             wanted += _siblings_imported(files[path])
     return dict(sorted(files.items()))
@@ -33,11 +33,14 @@ def strip(source: bytes) -> bytes:
     """Return one module without docstrings, comments, annotations and computer-only imports."""
     import python_minifier  # slow to import, and most commands do not need it
 
+    tree = _AsOnABoard().visit(ast.parse(source))
+    _free_argument_names(tree)
     return python_minifier.minify(
-        ast.unparse(_AsOnABoard().visit(ast.parse(source))),
+        ast.unparse(_ConstantsInPlace().visit(tree)),
         remove_annotations=True,
         remove_literal_statements=True,
-        rename_locals=False,
+        rename_locals=True,
+        preserve_locals=_inner_functions(tree),
         hoist_literals=False,  # each would become a global, which takes heap
         constant_folding=False,  # a board's floats and integers are narrower than ours
         prefer_single_line=False,  # circup reads __version__ to the end of its line
@@ -50,6 +53,40 @@ def _siblings_imported(source: bytes) -> Iterator[str]:
             yield from [node.module] if node.module else [alias.name for alias in node.names]
         elif isinstance(node, ast.Import):
             yield from (alias.name.removeprefix(f"{PACKAGE}.") for alias in node.names)
+
+
+def _inner_functions(tree: ast.AST) -> list[str]:
+    return [node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+
+
+def _free_argument_names(node: ast.AST) -> None:
+    """Marks arguments without a default as positional, so that the minifier may rename them."""
+    if isinstance(node, ast.ClassDef) and node.name in PUBLIC_CLASSES:
+        return
+    if isinstance(node, ast.arguments):
+        required = len(node.args) - len(node.defaults)
+        node.posonlyargs, node.args = node.args[:required], node.args[required:]
+    for child in ast.iter_child_nodes(node):
+        _free_argument_names(child)
+
+
+class _ConstantsInPlace(ast.NodeTransformer):
+    """Writes out a module's private numbers, each of which would take a global's heap."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, ast.expr] = {}
+
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
+        match node:
+            case ast.Assign([ast.Name(name)], ast.Constant(int() | float())) if (
+                name.startswith("_") and name.isupper() and node.col_offset == 0
+            ):
+                self._numbers[name] = node.value
+                return None
+        return self.generic_visit(node)
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        return self._numbers.get(node.id, node)
 
 
 class _AsOnABoard(ast.NodeTransformer):

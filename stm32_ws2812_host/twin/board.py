@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: MIT
 """A bridge with no hardware: the real firmware on an emulated board, with LEDs on its pins."""
 
-from collections.abc import Sequence
 from contextlib import ExitStack
 from os import PathLike
 
-from adafruit_stm32_ws2812.chips import Chip
+from adafruit_stm32_ws2812.strip import Request
 from adafruit_stm32_ws2812.timing import Plan
 
 from ..bridge.bridge import Bridge
@@ -164,23 +163,16 @@ class VirtualBoard(Bridge):
             adapter.bench = bench
         return bench
 
-    def open_output(
-        self,
-        pins: Sequence[Pin],
-        route: int,
-        n: int,
-        order: str,
-        chip: Chip,
-        plan: Plan,
-        dither: bool,
-        invert: bool = False,
-    ) -> RemoteOutput:
+    def open_strip(self, request: Request, route: int, plan: Plan) -> RemoteOutput:
         # The LEDs are on the wire before the pin is first driven, as real ones are.
-        strips = {pin.name: LedStrip(n, order, chip, invert=invert) for pin in pins}
+        strips = {
+            pin.name: LedStrip(request.n, request.order, request.chip, invert=request.invert)
+            for pin in request.pins
+        }
         for name, strip in strips.items():
             self.machine.pins[name].listen(strip)
         try:
-            output = super().open_output(pins, route, n, order, chip, plan, dither, invert)
+            output = super().open_strip(request, route, plan)
         except BaseException:
             self._unplug(strips)
             raise

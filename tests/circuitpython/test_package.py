@@ -147,8 +147,8 @@ def test_the_first_releases_module_lights_a_plain_strip_and_says_what_it_lacks(l
     folder = lib if copy == "whole" else install(tmp_path).parent
     *_, frame, (engine, refusal) = events(folder, script, fakes="hardware, firmware_module")
     assert frame == ("D5", [2, 1, 3])
-    assert engine == ("spi" if copy == "whole" else "bitbang")
-    assert ("build the firmware again" if copy == "whole" else "up-to-date firmware") in refusal
+    assert engine == "spi"
+    assert "build the firmware again" in refusal
 
 
 def test_an_spi_bus_lights_the_strip_with_every_byte_ending_low(lib):
@@ -173,16 +173,15 @@ LOADED = """
     prefix = neopixel.__name__ + "."
     hardware.report(*[name[len(prefix):] for name in sys.modules if name.startswith(prefix)])
 """
-ALWAYS = {"pixels", "strip"}
-STOCK = ALWAYS | {"stock"}
-ENGINES = ALWAYS | {"chips", "engines", "onboard", "timing"}
+STOCK = {"chips", "names", "parallel", "pixels", "spi", "stock", "strip"}
+ENGINES = STOCK | {"engines", "onboard", "timing"}
 
 
 @pytest.mark.parametrize(
     ("fakes", "options", "modules"),
     [
         ("hardware", "", STOCK),
-        ("hardware", "chip='sk6812'", STOCK | {"names", "chips"}),
+        ("hardware", "chip='sk6812'", STOCK),
         ("hardware", "gamma=2", STOCK | {"current", "light"}),
         ("hardware", "power_pin=board.NEOPIXEL_POWER", STOCK | {"power"}),
         ("hardware, firmware_module", "", ENGINES),

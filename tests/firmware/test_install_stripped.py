@@ -19,16 +19,16 @@ def run(tool, *arguments):
     return result.stdout
 
 
-def test_it_takes_at_most_24_kb_of_512_byte_blocks():
+def test_it_takes_at_most_32_kb_of_512_byte_blocks():
     assert space_taken([b"", b"1", bytes(512), bytes(513)]) == 4 * 512
-    assert space_taken(stripped_copy().values()) <= 24 * 1024
+    assert space_taken(stripped_copy().values()) <= 32 * 1024
 
 
-def test_it_leaves_out_what_only_firmware_with_the_module_runs():
+def test_it_leaves_out_what_only_type_checkers_read():
     left_out = {path.name for path in SOURCES.glob("*.py")} - {
         Path(path).name for path in stripped_copy()
     }
-    assert left_out == {"core.py", "output.py", "engines.py", "headers.py", "onboard.py"}
+    assert left_out == {"core.py", "output.py"}
 
 
 def test_micropython_compiles_every_file(tmp_path):
@@ -37,14 +37,50 @@ def test_micropython_compiles_every_file(tmp_path):
         assert path.with_suffix(".mpy").exists()
 
 
-def test_functions_classes_and_arguments_keep_their_names():
+def test_functions_classes_and_the_arguments_that_scripts_name_keep_their_names():
     def names(source):
         nodes = list(ast.walk(ast.parse(source)))
-        defined = [node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)]
-        return sorted(defined + [node.arg for node in nodes if isinstance(node, ast.arg)])
+        defined = [node for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)]
+        public = [node for node in defined if node.name in (*driver.__all__, "Strip")]
+        arguments = [
+            argument.arg
+            for node in (inner for cls in public for inner in ast.walk(cls))
+            if isinstance(node, ast.arguments)
+            for argument in node.args[1:] + node.kwonlyargs
+        ]
+        return sorted([node.name for node in defined] + arguments)
 
     for path, data in stripped_copy().items():
-        assert names(data) == names((SOURCES / Path(path).name).read_bytes())
+        if path.endswith(".py"):
+            assert names(data) == names((SOURCES / Path(path).name).read_bytes())
+
+
+def test_the_package_never_names_an_argument_that_stripping_renames():
+    nodes = [
+        node for path in SOURCES.glob("*.py") for node in ast.walk(ast.parse(path.read_text()))
+    ]
+    kept = {}
+    for data in (data for path, data in stripped_copy().items() if path.endswith(".py")):
+        for node in ast.parse(data).body:
+            if isinstance(node, ast.FunctionDef | ast.ClassDef):
+                inner = ast.walk(node)
+                kept[node.name] = {each.arg for each in inner if isinstance(each, ast.arg)}
+    named = [
+        (call.func.id, keyword.arg)
+        for call in nodes
+        if isinstance(call, ast.Call) and getattr(call.func, "id", None) in kept
+        for keyword in call.keywords
+        if keyword.arg
+    ]
+    assert ("plan_spi", "widths") in named
+    # These take any keyword, and pass it on.
+    lost = [pair for pair in named if pair[1] not in kept[pair[0]]]
+    assert {function for function, _ in lost} <= {"_add_light", "_TM1814"}
+
+
+def test_private_numbers_are_written_out_and_other_names_stay():
+    source = b"_SIZE = 3\nSIZE = 4\n_ROW = (1, 2)\nprint(_SIZE, SIZE, _ROW)"
+    assert strip(source) == b"SIZE=4\n_ROW=1,2\nprint(3,SIZE,_ROW)"
 
 
 def test_what_a_board_never_runs_is_left_out(tmp_path):
@@ -75,7 +111,7 @@ def late(core: Core) -> None:
     files = {Path(path).stem: data for path, data in stripped_copy(tmp_path).items()}
     assert files == {
         "__init__": b"try:from.import optional\nexcept ImportError:0\n"
-        b"def late(core):from.lazy import thing",
+        b"def late(A):from.lazy import thing",
         "lazy": b"from.optional import late\nthing=1<<40",
         "optional": b"from.import late",
     }

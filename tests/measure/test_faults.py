@@ -82,17 +82,17 @@ def test_a_restart_fails_though_the_signal_is_then_measured(boards):
 
 def break_engine(board, engine, mishap, spared=0):
     """From the engine's strip number `spared` on, `mishap` happens as each frame starts."""
-    opened, open_output = [], board.open_output
+    opened, open_strip = [], board.open_strip
 
-    def note_engine(pins, route, *arguments):
-        opened.append(board.routes(pins[0])[route].engine)
-        return open_output(pins, route, *arguments)
+    def note_engine(request, route, plan):
+        opened.append(board.routes(request.pins[0])[route].engine)
+        return open_strip(request, route, plan)
 
     def start(*registers):
         if opened[-1] == engine and opened.count(engine) > spared:
             mishap(board.machine)
 
-    board.open_output = note_engine
+    board.open_strip = note_engine
     board.machine.on_execute(board.machine.symbols["ws_port_start"], start)
 
 

@@ -123,7 +123,7 @@ def test_a_clock_that_suits_no_symbol_is_refused():
 
 def test_a_bus_that_stays_locked_is_an_error_not_a_hang(monkeypatch):
     pixels = neopixel.NeoPixel_SPI(bus := Bus(), 1)
-    monkeypatch.setattr("adafruit_stm32_ws2812.spi.sleep", lambda seconds: None)
+    monkeypatch.setattr("adafruit_stm32_ws2812.bus.sleep", lambda seconds: None)
     bus.try_lock()
     with pytest.raises(RuntimeError, match="unlock"):
         pixels.show()

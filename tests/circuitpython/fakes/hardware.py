@@ -22,9 +22,10 @@ class DigitalInOut:
         self.name = pin.name
 
     def switch_to_output(self, value=False):
+        self.level = value
         report(self.name, int(value))
 
-    value = property(None, switch_to_output)
+    value = property(lambda self: self.level, switch_to_output)
 
     def deinit(self):
         report(self.name, "released")

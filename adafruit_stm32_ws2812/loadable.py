@@ -1,0 +1,221 @@
+# SPDX-License-Identifier: MIT
+"""This module is the `Core` of stock firmware that can load machine code from the drive.
+
+That code is native/loadable, whose calls.c describes each call. CircuitPython does not know which
+peripherals it uses, and may give one to the script. The strip then moves to another engine.
+"""
+
+import atexit
+import gc
+
+import microcontroller
+
+from . import stock
+from ._loadable import call
+from .engines import open_engine
+from .stock import open_switch, sleep
+
+try:
+    from typing import Any, Callable, Sequence
+
+    from .core import Pin
+    from .output import Frame
+    from .strip import Request, Sender
+    from .timing import Plan
+except ImportError:
+    pass
+
+_START = 0
+_ROUTE = 1
+_OPEN = 2
+_SEND = 3
+_BUSY = 4
+_CLOSE = 5
+_FINISH = 6
+_SHADE = 7
+_TABULATE = 8
+_EXPAND = 9
+
+_WAIT = 1
+_LOST = 2
+
+#: For the refusals of _OPEN, which count down from -1.
+_REASONS = (
+    "its SPI or timer is in use",
+    "the frame is too long for one DMA transfer",
+    "the pins are on two ports",
+)
+#: The port lets the heap grow under the stack, and counts that as free.
+_STACK_BYTES = 25_600
+_POLLS = 2_000_000  # some seconds, and a frame lasts less than one
+_LONGEST_RESET_S = 0.005
+
+if not call(_START, int(stock.PART[6:]), microcontroller.cpu.frequency, b"ok", bytearray(b"ok")):
+    raise ImportError("no tables for this chip")
+# The heap is freed right after these handlers. Ctrl-C cannot interrupt one that is machine code.
+atexit.register(call, _FINISH)
+
+# DMA reads an output's memory even when the script has dropped its strip.
+_outputs: list[Any] = []
+
+
+def _number_of(pin: Pin) -> int:
+    """16 * port + number; or one that no pin has."""
+    for name in dir(microcontroller.pin):
+        if getattr(microcontroller.pin, name) is pin:
+            return (ord(name[1]) - ord("A")) * 16 + int(name[2:])
+    return 255
+
+
+def can_drive(request: Request) -> bool:
+    """Dithering and resending would need interrupts."""
+    return (
+        request.engine in (None, "spi", "gpio")
+        and not (request.dither or request.chip.timeout_ms)
+        and all(map(routes, request.pins))
+    )
+
+
+def routes(pin: Pin) -> Sequence[tuple[str, int, bool]]:
+    found: list[tuple[str, int, bool]] = []
+    number = _number_of(pin)
+    while route := call(_ROUTE, number, len(found)):
+        found.append(("gpio" if route & 1 else "spi", route & ~3, bool(route & 2)))
+    return found
+
+
+def advice(engine: str | None) -> str:
+    return "try another pin or engine, or fewer LEDs"
+
+
+class Output:
+    """One route of a strip, with room for a whole frame as DMA sends it."""
+
+    def __init__(self, request: Request, route: int, plan: Plan) -> None:
+        chip, pins = request.chip, bytes([_number_of(pin) for pin in request.pins])
+        idles_high = int(request.invert != chip.inverted)
+        settings = [pins, route, chip.lane_bytes(request.n, request.order), chip.reset_us]
+        settings += [idles_high] + list(plan)
+        size = call(_OPEN, b"", *settings)
+        if size < 0:
+            raise ValueError(_REASONS[-1 - size])
+        gc.collect()
+        free = gc.mem_free() - _STACK_BYTES  # type: ignore[attr-defined]
+        try:
+            # Unless it has asked for DMA, the script keeps more RAM than this takes.
+            if not request.engine and 2 * size > free:
+                raise MemoryError
+            self._memory = bytearray(size)
+        except MemoryError:
+            raise ValueError(f"the frame needs {size} bytes of RAM")  # noqa: B904
+        _outputs.append(self)
+        self.ticks = (plan.t0h, plan.t1h, call(_OPEN, self._memory, *settings))
+
+    @property
+    def busy(self) -> bool:
+        return call(_BUSY, self._memory) == _WAIT
+
+    def _poll(self, operation: int, frame: Frame) -> int:
+        """Waits in Python, so that USB and Ctrl-C go on working."""
+        for _ in range(_POLLS):
+            if (status := call(operation, self._memory, frame)) != _WAIT:
+                return status
+        raise TimeoutError("the strip's DMA has stopped; create the strip again")
+
+    def write(self, frame: Frame, repeat: bool) -> bool:
+        """Returns True, and sends nothing, if the route is lost."""
+        return self._poll(_SEND, frame) == _LOST
+
+    def wait(self) -> None:
+        self._poll(_BUSY, None)
+
+    def close(self) -> None:
+        call(_CLOSE, self._memory)
+        _outputs.remove(self)
+
+
+open_strip = Output
+
+
+class MovingOutput:
+    """Holds a strip's pins, and sends each frame by the best route that is left."""
+
+    def __init__(self, core: Any, request: Request, sender: Sender) -> None:
+        self._core, self._request, self._sender = core, request, sender
+        self._output: Any = None
+        self._lines: list[Any] = []
+        self._frames = 0
+        try:
+            for pin in request.pins:
+                self._lines.append(open_switch(pin, request.invert != request.chip.inverted))
+            self._move()
+        except BaseException:
+            self.close()
+            raise
+
+    def _move(self) -> None:
+        request, sender = self._request, self._sender
+        sleep(_LONGEST_RESET_S)  # whatever has been on the pin, the LEDs start afresh
+        try:
+            opened = open_engine(self._core, routes(request.pins[0]), request)
+        except ValueError:
+            if stock.refusal(request):
+                raise
+            opened = stock.open_stock(request, self._lines[0])
+        self._output, sender.engine, sender.timing = opened
+
+    def _let_go(self) -> None:
+        output, self._output = self._output, None
+        if output:
+            output.close()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._output) and self._output.busy
+
+    @property
+    def stats(self) -> tuple[int, int]:
+        return self._frames - self.busy, 0
+
+    def write(self, frame: Frame, repeat: bool) -> None:
+        while not self._output or self._output.write(frame, repeat):
+            self._let_go()
+            self._move()  # to a route that is free now, so this happens once
+        self._frames += 1
+
+    def wait(self) -> None:
+        if self._output:
+            self._output.wait()
+
+    def close(self) -> None:
+        self._let_go()
+        for line in self._lines:
+            line.deinit()
+
+
+def shade_frame(
+    source: Frame,
+    target: Frame,
+    curve: Any,
+    places: bytes,
+    gains: Any,
+    white: int,
+    round_down: bool,
+    bits: int,
+    totals: Any,
+) -> None:
+    call(_SHADE, source, target, curve, places, gains, white, int(round_down), bits, totals)
+
+
+def encoder(zero: int, one: int, width: int, size: int) -> Callable[[Frame], Any]:
+    """For `NeoPixel_SPI`: from a frame to `size` bytes, in which two zeros lead its symbols."""
+    table = bytearray(call(_TABULATE, b"", zero, one, width))
+    call(_TABULATE, table, zero, one, width)
+    memory = bytearray(2 + size)  # the symbols start on a word
+    stream = memoryview(memory)[2:]
+
+    def encode(frame: Frame) -> Any:
+        call(_EXPAND, table, frame, memory)
+        return stream
+
+    return encode
