@@ -5,7 +5,11 @@
 #include "adc_isr.h"
 
 const struct adc_traits adc_traits = {
-    .clock_enable = RCC_APBENR2_ADCEN, .regulator = ADC_CR_ADVREGEN, .selected = ADC_ISR_CCRDY};
+    .clock_enable = RCC_APBENR2_ADCEN,
+    .regulator = ADC_CR_ADVREGEN,
+    .selected = ADC_ISR_CCRDY,
+    .rests = ADC_CFGR2_LFTRIG,
+};
 
 int adc_channel_of(ws_pin pin) {
     static const struct {

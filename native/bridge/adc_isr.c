@@ -14,7 +14,7 @@ void adc_start(void) {
     if (ADC->CR & ADC_CR_ADEN) {
         return;
     }
-    ADC->CFGR2 = (uint32_t)BUS_CLOCK_BY_4 << ADC_CFGR2_CKMODE_Pos;
+    ADC->CFGR2 = (uint32_t)BUS_CLOCK_BY_4 << ADC_CFGR2_CKMODE_Pos | adc_traits.rests;
     ADC->SMPR = SECOND_LONGEST_TIME << ADC_SMPR_SMP1_Pos;
     ADC->CR = adc_traits.regulator;
     timebase_wait_ms(1);

@@ -10,6 +10,7 @@ struct adc_traits {
     uint32_t clock_enable; // on APB2
     uint32_t regulator;    // in CR: powers it
     uint32_t selected;     // in ISR: a new CHSELR has taken effect
+    uint32_t rests;        // in CFGR2: over 100 us may pass between two conversions
 };
 
 extern const struct adc_traits adc_traits;

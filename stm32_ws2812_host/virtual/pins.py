@@ -57,6 +57,7 @@ class Pin:
         self.was_driven = False  # as a GPIO, SPI or timer output, at any time
         self.drive = Drive()
         self.outside = Drive()
+        self.source_ohms = 0.0  # of what apply_voltage() connects; only an ADC notices
         self._outside_share: float | None = None
         self.on_drive: Callable[[], None] | None = None
         self.refresh: Callable[[], None] = lambda: None  # set by the port that owns the pin

@@ -71,7 +71,7 @@ def test_a_stack_overflow_is_reported_without_the_stack(boards, name):
 def test_a_wait_that_runs_out_at_the_start_is_reported_with_its_register(boards, monkeypatch):
     board = boards("bluepill")
     with monkeypatch.context() as patch:
-        patch.setattr("stm32_ws2812_host.virtual.peripherals.rcc.PLL_LOCK_PS", 1000 * MS)
+        patch.setattr(board.machine.rcc, "pll_lock_ps", 1000 * MS)
         board.machine.reset()
         board.machine.run_until(board.machine.now_ps + 50 * MS)
     board.sleep(0.3)

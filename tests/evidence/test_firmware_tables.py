@@ -36,7 +36,7 @@ NOT_IN_SVD = ("PWR_CR_VOS_Pos", "OTG_GCCFG_NOVBUSSENS", "GRXSTSP")
 # What a shared header has for another family, or for parts later than the F051.
 NOT_ON = {
     F0: (
-        *("ADC_ISR_CCRDY", "ADC_CR_ADVREGEN", "ADC_CFGR2_CKMODE_Pos"),
+        *("ADC_ISR_CCRDY", "ADC_CR_ADVREGEN", "ADC_CFGR2_CKMODE_Pos", "ADC_CFGR2_LFTRIG"),
         *("RCC_APB1RSTR_USBRST", "RCC_APB1ENR_USBEN"),
     ),
 }

@@ -37,12 +37,13 @@ STEPS = {
 }
 
 
-def converting(board, level=0.25, first=(), without="", analogue=True):
+def converting(board, level=0.25, first=(), without="", analogue=True, ohms=0):
     rig = Rig(board)
     rig.set_field(*GATES[board], 1, 1)
     rig.pin_mode("PA1", "input")
     if analogue:
         rig.set_field(rig.base("GPIOA"), *((4, 4, 0) if rig.is_f1 else (2, 2, 3)))
+    rig.pins["PA1"].source_ohms = ohms
     rig.pins["PA1"].apply_voltage(level, 0)
     for offset, value in (*first, *(s for name, s in STEPS[board].items() if name != without)):
         if offset is None:
@@ -64,6 +65,15 @@ def result(rig):
 @pytest.mark.parametrize("board", STEPS)
 def test_the_result_is_the_share_of_the_supply_in_twelve_bits(board):
     assert [result(converting(board, level)) for level in (0, 0.25, 1)] == [0, 1024, 4095]
+
+
+@pytest.mark.parametrize(("time", "most_ohms"), [(0, 400), (1, 5900), (2, 11_400), (3, 25_200)])
+def test_a_source_is_sampled_in_full_up_to_the_resistance_in_the_f103s_datasheet(time, most_ohms):
+    """Its table is for a quarter of a step at 14 MHz. With this 4 MHz, the time is 3.5 times it."""
+    limit = 3.5 * (most_ohms + 1000) - 1000
+    first = [(0x10, time << 3)]
+    assert result(converting(F1, 1, first, ohms=limit)) == 4095
+    assert result(converting(F1, 1, first, ohms=1.5 * limit)) < 4095
 
 
 # 1.5 + 12.5 cycles of 4 MHz; 3 + 12 of 8 MHz; 1.5 + 12.5 of 16 MHz.

@@ -215,6 +215,17 @@ def test_the_watchdog_restarts_firmware_that_stops_feeding_it(board, fed):
     assert rig.read32(RESET_FLAGS.get(board, 0x4002_3874)) >> 29 & 1 != fed
 
 
+def test_the_watchdogs_new_settings_arrive_only_once_it_has_been_started():
+    rig = ran("bluepill", "int main(void) {}")
+    for offset, value in ((0, 0x5555), (4, 4), (8, 79)):
+        rig.write32(0x4000_3000 + offset, value)
+    rig.run(10 * MS)
+    assert rig.read32(0x4000_300C) == 3
+    rig.write32(0x4000_3000, 0xCCCC)
+    rig.run(1 * MS)
+    assert rig.read32(0x4000_300C) == 0
+
+
 def test_a_software_reset_keeps_ram_and_resets_the_pins():
     source = """int main(void) {
         if (REG(0x20001000)++ == 0) { REG(0xE000ED0C) = 0x05FA0004; REG(0x20001000) = 99; }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// The ADC of the F0 and the G0. The F0 has no CCRDY and no ADVREGEN.
+// The ADC of the F0 and the G0. The F0 has no CCRDY, ADVREGEN or LFTRIG.
 #pragma once
 
 #include <stdint.h>
@@ -16,5 +16,6 @@ struct adc_registers {
 #define ADC_CR_ADSTART (1u << 2)
 #define ADC_CR_ADVREGEN (1u << 28)
 #define ADC_CR_ADCAL (1u << 31)
+#define ADC_CFGR2_LFTRIG (1u << 29)
 #define ADC_CFGR2_CKMODE_Pos 30
 #define ADC_SMPR_SMP1_Pos 0

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import ClassVar, cast
@@ -15,6 +16,8 @@ from .gpio import Gpio
 from .rcc import MHZ, Rcc
 
 SUPPLY_VOLTS = 3.3
+# The sampling switch and its capacitor, from the F103's datasheet. Assumed for the other parts.
+SWITCH_OHMS, HOLD_FARADS = 1000, 8e-12
 
 
 class Adc(Peripheral, ABC):
@@ -50,6 +53,7 @@ class Adc(Peripheral, ABC):
 
     def reset(self) -> None:
         super().reset()
+        self._held = 0.0  # on the capacitor, as a share of the supply
         self.abandon()
 
     def abandon(self) -> None:
@@ -81,24 +85,29 @@ class Adc(Peripheral, ABC):
         self.require(not self.busy, "is still converting or calibrating; wait for its flag")
         self._done_ps, self._finish = self.after(cycles), finish
 
-    def sample(self, channel: int, bits: int, left_aligned: bool) -> int:
-        """What the data register will hold."""
+    def sample(self, channel: int, bits: int, left_aligned: bool, cycles: float = math.inf) -> int:
+        """What the data register will hold, after sampling for so many cycles, rounded up."""
         for offset, mask in self.unmodelled.items():
             self.require(
                 not self.registers[offset] & mask,
                 "is modelled only for single conversions that software starts and polls",
             )
-        result = min(int(self._share_of_supply(channel) * (1 << bits)), (1 << bits) - 1)
+        self._held = self._charge(channel, (cycles - 0.5) / self.clock_hz())
+        result = min(int(self._held * (1 << bits)), (1 << bits) - 1)
         return result << (8 if bits == 6 else 16) - bits if left_aligned else result
 
-    def _share_of_supply(self, channel: int) -> float:
+    def _charge(self, channel: int, seconds: float) -> float:
+        """Behind a resistance, the capacitor keeps some of the conversion before."""
         if channel in self.internal_volts:
             return self.internal_volts[channel] / SUPPLY_VOLTS
         self.require(channel in self.channels, f"has no pin on channel {channel}; select another")
         port, index = self.channels[channel]
         pin = port.pins[index]
         self.require(port.setup_of(index).analog, f"converts {pin.name}; make it analogue first")
-        return pin.share_of_supply
+        if not pin.source_ohms:
+            return pin.share_of_supply
+        kept = math.exp(-seconds / ((pin.source_ohms + SWITCH_OHMS) * HOLD_FARADS))
+        return pin.share_of_supply + kept * (self._held - pin.share_of_supply)
 
     def require(self, condition: object, complaint: str) -> None:
         if not condition:

@@ -23,6 +23,9 @@ _PRESCALERS = (1, 2, 4, 6, 8, 10, 12, 16, 32, 64, 128, 256, 256, 256, 256, 256)
 
 
 class AdcG0(Adc):
+    CFGR2_LFTRIG = 1 << 29
+
+    longest_idle_ps = 100 * PS_PER_US  # without LFTRIG
     clock_mhz = (0.14, 35)
     sample_cycles = (2, 4, 8, 13, 20, 40, 80, 161)  # rounded up, as the half cycles add up to one
     has_regulator = confirms_selection = True
@@ -35,7 +38,7 @@ class AdcG0(Adc):
 
     def reset(self) -> None:
         super().reset()
-        self._regulated_ps = self._calibrated_ps = NEVER
+        self._regulated_ps = self._calibrated_ps = self._busy_ps = NEVER
         self._flags_due: dict[int, int] = {}  # ADRDY and CCRDY, with their times
 
     def clock_hz(self) -> float:
@@ -116,7 +119,7 @@ class AdcG0(Adc):
             "is not calibrated; set ADCAL, and wait until two ADC clock cycles after it clears",
         )
         self.registers[CR] |= CR_ADEN
-        self._flags_due[ISR_ADRDY] = self.after(ENABLE_CYCLES)
+        self._flags_due[ISR_ADRDY] = self._busy_ps = self.after(ENABLE_CYCLES)
 
     def _convert(self) -> None:
         registers = self.registers
@@ -127,19 +130,24 @@ class AdcG0(Adc):
         self.require(registers[CHSELR].bit_count() == 1, "is modelled only for one channel at once")
         channel = registers[CHSELR].bit_length() - 1
         bits = 12 - 2 * field(registers[CFGR1], CFGR1_RES, 2)
-        result = self.sample(channel, bits, bool(registers[CFGR1] & CFGR1_ALIGN))
         time = field(registers[SMPR], 4 * field(registers[SMPR], SMPR_SMPSEL + channel, 1), 3)
+        cycles = self.sample_cycles[time]
+        result = self.sample(channel, bits, bool(registers[CFGR1] & CFGR1_ALIGN), cycles)
+        idle_ps, self._busy_ps = self.fabric.now_ps - self._busy_ps, self.after(cycles + bits)
+        if idle_ps > self.longest_idle_ps and not registers[CFGR2] & self.CFGR2_LFTRIG:
+            self.fabric.warn(f"{self.name} converts after over 100 us of rest; set LFTRIG")
 
         def finish() -> None:
             registers[DR] = result
             registers[ISR] |= ISR_EOC | ISR_EOS
             registers[CR] &= ~CR_ADSTART
 
-        self.work(self.sample_cycles[time] + bits, finish)
+        self.work(cycles + bits, finish)
         registers[CR] |= CR_ADSTART
 
 
 class AdcF0(AdcG0):
+    longest_idle_ps = NEVER
     clock_mhz = (0.6, 14)
     sample_cycles = (2, 8, 14, 29, 42, 56, 72, 240)
     has_regulator = confirms_selection = False

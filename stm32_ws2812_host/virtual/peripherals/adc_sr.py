@@ -57,14 +57,15 @@ class AdcWithSr(Adc):
             f"is not stable yet; wait {self.power_up_ps // PS_PER_US} us after setting ADON",
         )
         channel = field(self.registers[SQR3], 0, 5)
-        result = self.sample(channel, bits, bool(self.registers[CR2] & CR2_ALIGN))
         time = field(self.registers[SMPR2 if channel < 10 else SMPR1], channel % 10 * 3, 3)
+        cycles = self.sample_cycles[time]
+        result = self.sample(channel, bits, bool(self.registers[CR2] & CR2_ALIGN), cycles)
 
         def finish() -> None:
             self.registers[DR] = result
             self.registers[SR] |= SR_EOC
 
-        self.work(self.sample_cycles[time] + bits, finish)
+        self.work(cycles + bits, finish)
         self.registers[SR] |= SR_STRT
 
 
@@ -100,6 +101,10 @@ class AdcF1(AdcWithSr):
                 self.fabric.now_ps >= self.powered_ps + two_cycles_ps,
                 "cannot calibrate yet; set ADON two ADC clock cycles before CAL",
             )
+            if self.fabric.now_ps < self.powered_ps + self.power_up_ps:
+                self.fabric.warn(
+                    f"{self.name} calibrates before it is stable; wait 1 us after ADON"
+                )
             self._calibrate(self.CR2_CAL, self.CALIBRATION_CYCLES)
         # Setting ADON again starts a conversion too, unless another bit changes with it.
         elif previous & value & CR2_ADON and (

@@ -56,6 +56,7 @@ class Rcc(Peripheral, ABC):
         super().__init__(fabric, "RCC")
         self.gates: dict[Peripheral, tuple[str, int]] = {}
         self.crystal_hz = crystal_hz
+        self.crystal_start_ps, self.pll_lock_ps = CRYSTAL_START_PS, PLL_LOCK_PS
         self._limits = limits
         self._clocks_changed_ps = 0
         self._awaiting_clock: list[Peripheral] = []
@@ -167,14 +168,14 @@ class Rcc(Peripheral, ABC):
         if not on & CR_HSEON:
             self._crystal_ready_ps = NEVER
         elif started & CR_HSEON and self.crystal_hz:
-            self._crystal_ready_ps = now_ps + CRYSTAL_START_PS
+            self._crystal_ready_ps = now_ps + self.crystal_start_ps
             self.fabric.call_at(self._crystal_ready_ps, self._update_clocks)
         if not on & CR_PLLON:
             self._pll_ready_ps = NEVER
         elif started & CR_PLLON:
             if self.crystal_hz or not self.pll_uses_crystal():
                 self.pll_hz()
-            self._pll_ready_ps = now_ps + PLL_LOCK_PS
+            self._pll_ready_ps = now_ps + self.pll_lock_ps
             self.fabric.call_at(self._pll_ready_ps, self._update_clocks)
 
     def _is_ready(self, source: int) -> bool:
