@@ -10,6 +10,8 @@ from stm32_ws2812_host.virtual.peripherals.usart import Usart
 
 from ..support import BOARDS, Edges, noise, sent, show
 
+SLOWEST = neopixel.Chip((700, 1400), (2000, 3000), min_period_ns=4000)
+
 
 def strip(board, pin, engine, n=2, **options):
     return neopixel.NeoPixel(board.pins[pin], n, engine=engine, pixel_order="RGB", **options)
@@ -54,7 +56,7 @@ def test_the_uart_keeps_its_pin_to_the_last_bit_with_a_quick_cpu_and_slow_leds(
     boards, name, pin, n
 ):
     board = boards(name, cycles_per_instruction=1)
-    with strip(board, pin, "uart", n, chip="ws2811_400") as pixels:
+    with strip(board, pin, "uart", n, chip=SLOWEST) as pixels:
         show(pixels, b"\xff" * 3 * n)
     assert sent(board.leds(pin)) == [b"\xff" * 3 * n, bytes(3 * n)]
 
@@ -64,6 +66,5 @@ def test_spi_gets_an_inverted_pin_only_once_it_idles_high_however_slow_its_bits(
     board = boards(name, cycles_per_instruction=1)
     board.open_switch(board.pins.PA7, True).deinit()
     edges = Edges(board, "PA7")
-    slow = neopixel.Chip((800, 1400), (2000, 3000), min_period_ns=3500)
-    strip(board, "PA7", "spi", chip=slow, invert=True).wait()
+    strip(board, "PA7", "spi", chip=SLOWEST, invert=True).wait()
     assert set(edges.levels) <= {1}

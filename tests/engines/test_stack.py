@@ -7,7 +7,9 @@ import pytest
 
 import adafruit_stm32_ws2812 as neopixel
 from native import images
+from stm32_ws2812_host import SyncGroup, VirtualBoard
 from stm32_ws2812_host.firmware.boards import BOARDS
+from stm32_ws2812_host.virtual.interrupts import EXCEPTION_COUNT, SYSTICK
 
 from ..support import ROOT, noise, show
 from .call_graph import CallGraph, bytes_of
@@ -44,6 +46,26 @@ def test_the_stack_has_room_for_the_worst_case(boards, name):
     size, chains = len(stack_of(boards(name))), deepest_chains(name)
     needed = sum(-(-bytes_of(chain) // 8) * 8 for chain in chains.values())
     assert needed <= size, "\n".join(f"{priority}: {chain}" for priority, chain in chains.items())
+
+
+@pytest.mark.parametrize("name", BOARDS)
+def test_no_more_interrupts_can_pile_up_than_the_worst_case_counts(boards, name):
+    """Only one of each priority can be running. This board uses every interrupt that it has."""
+    board, levels = boards(name), set()
+    interrupts = board.machine.fabric.interrupts
+
+    def note_levels(*access):
+        enabled = (n for n in range(SYSTICK, EXCEPTION_COUNT) if interrupts.enabled >> n & 1)
+        levels.update(interrupts.priorities[number] for number in enabled)
+
+    board.machine.cpu.on_access = note_levels
+    board.machine.reset()
+    board.sleep(0.05)
+    group = SyncGroup([neopixel.NeoPixel(each.pins.PA7, 1) for each in (boards(name), board)])
+    VirtualBoard.wire(*group.sync_pins)
+    group.show()
+    group.wait()
+    assert len(levels) == len(deepest_chains(name)) - 1, levels
 
 
 def depth_of(board, action):

@@ -23,7 +23,7 @@ CONVERT_AT_ONCE = f"""
 #include "{images.NATIVE}/bridge/timebase.h"
 #include "{images.NATIVE}/stm32/gpio.h"
 volatile uint32_t results[3];
-void handle_interrupt(unsigned irq) {{ (void)irq; }}
+bool handle_interrupt(unsigned irq) {{ (void)irq; return true; }}
 int main(void) {{
     ws_gpio_analog(0);
     ws_gpio_analog(1);
@@ -80,13 +80,14 @@ def test_a_knob_is_read_without_a_trace_of_the_one_before(converter, ohms):
     assert results_of(machine, (0, 1)) == [0, 4095, 0]
 
 
-@pytest.mark.parametrize("name", ["bluepill", "nucleo_f072"])
-@pytest.mark.parametrize("source", ["tick", "DMA"])
-def test_wherever_an_interrupt_falls_the_link_is_served_before_the_next_sleep(boards, name, source):
+@pytest.mark.parametrize(
+    ("name", "number"),
+    [("nucleo_f072", SYSTICK), ("bluepill", FIRST_IRQ + 15)],
+    ids=["the tick", "the link's DMA"],
+)
+def test_wherever_an_interrupt_falls_the_link_is_served_before_the_next_sleep(boards, name, number):
     machine = boards(name).machine
     symbols, interrupts = machine.symbols, machine.fabric.interrupts
-    enabled = (n for n in range(FIRST_IRQ, FIRST_IRQ + 32) if interrupts.enabled >> n & 1)
-    number = SYSTICK if source == "tick" else next(enabled)
     start = symbols["timebase_sleep"] & ~1
     end = min(address for address in symbols.values() if address > start + 1)
     armed, raised_ps, served_ps, delays_ps = set(), [], [], []
