@@ -26,16 +26,9 @@ from ..bridge.transport import SerialTransport
 from ..firmware.boards import Board
 from ..firmware.image import convert, load_elf
 from . import dfu, uart
-from .bootloader import (
-    Bootloader,
-    FlashError,
-    ReadProtectedError,
-    User,
-    WriteProtectedError,
-    advising_on_failure,
-    program,
-)
+from .bootloader import Bootloader, FlashError, User, advising_on_failure
 from .drive import IMAGE_FILE, copy_to_drive, find_drive, named_drive
+from .unlocking import unlock_and_program
 
 RESTART_TIMEOUT_S = 5.0
 BUTTONS_TIMEOUT_S = 120.0
@@ -43,10 +36,6 @@ GREETING_TIMEOUT_S = 10.0
 LOOK_EVERY_S = 0.25
 USB_SETTLE_S = 1.0  # a new device gets its driver and its permissions a moment later
 CP2102_BAUD = 921_600  # the fastest usual rate of the commonest slow adapter
-KEEP_BOOT0_HIGH = (
-    "Unlocking restarts the chip, and a program such as TinyUF2 locks it again if it gets to run. "
-    "So hold the BOOT0 button, or leave the jumper or wire in place, until the writing starts."
-)
 
 log = logging.getLogger(__name__)
 
@@ -86,13 +75,14 @@ class Flasher:
         self._stopped_a_bridge = False
         log.info("ports: %s", ", ".join(map(describe, all_ports())))
         log.info("chose %r; other USB bootloaders: %s", self._port, sorted(self._other_dfu))
-        is_on_usb = self._port.startswith(dfu.NAME_PREFIX) or self._port in {
-            "",
-            *self._usb_bridges(),
-        }
-        if board.rom.dfu_flash_kb and is_on_usb and not dfu.has_libusb():
+        self._check_port()
+
+    def _check_port(self) -> None:
+        board, is_dfu = self._board, self._port.startswith(dfu.NAME_PREFIX)
+        needs_usb = is_dfu or not self._port or self._port in self._usb_bridges()
+        if board.rom.dfu_flash_kb and needs_usb and not dfu.has_libusb():
             raise FlashError(dfu.NO_LIBUSB)
-        if self._port.startswith(dfu.NAME_PREFIX) and self._port not in self._dfu_devices():
+        if is_dfu and self._port not in self._dfu_devices():
             raise FlashError(
                 f"no bootloader of a {board.title} is on {self._port}. Such a name lasts only "
                 f"until the board restarts, so try without --port{self._dfu_hint()}"
@@ -235,34 +225,11 @@ class Flasher:
         )
 
     def _program(self, rom: Bootloader, image: bytes) -> None:
-        self._other_bridges = self._usb_bridges() - {self._port}
-        lifted: set[type[FlashError]] = set()
-        while True:
-            with closing(rom):
-                try:
-                    return program(rom, self._board, image, self._user, agreed=bool(lifted))
-                except (ReadProtectedError, WriteProtectedError) as protection:
-                    self._lift(protection, rom, lifted)
-                    lifted.add(type(protection))
-            rom = self._await_rom(RESTART_TIMEOUT_S) or self._ask_for_buttons()
+        def find_again() -> Bootloader:
+            return self._await_rom(RESTART_TIMEOUT_S) or self._ask_for_buttons()
 
-    def _lift(self, protection: FlashError, rom: Bootloader, lifted: set[type[FlashError]]) -> None:
-        """One yes is for both kinds of protection, but each is lifted only once."""
-        if type(protection) in lifted:
-            raise FlashError(f"{protection} again. {KEEP_BOOT0_HIGH}") from protection
-        if isinstance(protection, ReadProtectedError):
-            self._user.confirm(
-                f"The board on {rom.name} is read-protected. Erase all of it to unlock it?"
-            )
-            self._user.say("Unlocking. Leave it plugged in: this may take half a minute.")
-            rom.unprotect()
-            return
-        if not lifted:
-            self._user.say(KEEP_BOOT0_HIGH)
-            self._user.confirm(
-                f"The program on {rom.name} is write-protected. Unlock and overwrite it?"
-            )
-        rom.unlock()
+        self._other_bridges = self._usb_bridges() - {self._port}
+        unlock_and_program(rom, find_again, self._board, image, self._user)
 
     def _copy(self, drive: Path, old_packets: int | None) -> Bridge:
         """:param old_packets: the count of the bridge that answered before, if one did."""
