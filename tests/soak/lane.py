@@ -21,6 +21,8 @@ class Lane:
         self.name, self.leds, self.repeats, self.idles_high = name, leds, repeats, idles_high
         self.shaken = False
         self.due = deque()
+        #: When the last whole frame began.
+        self.started_ps = 0
         self._latched = None
 
     def judge(self, resets_ps):
@@ -35,6 +37,7 @@ class Lane:
             elif not (frame.bits == 1 and self.idles_high and self.shaken):
                 assert not violations, f"{self.name}: {violations[0]}"
                 self._judge_whole(frame.data)
+                self.started_ps = frame.start_ps
         return count
 
     def require_showing(self, data):

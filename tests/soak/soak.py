@@ -3,15 +3,17 @@
 
 import random
 from collections import Counter, deque
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
-from stm32_ws2812_host import BridgeError, VirtualBoard
+from stm32_ws2812_host import BridgeError, SyncGroup, VirtualBoard
 from stm32_ws2812_host.bridge.packets import ENGINES
 from stm32_ws2812_host.bridge.session import HEARTBEAT_S
 from stm32_ws2812_host.firmware.boards import BOARDS
 from stm32_ws2812_host.virtual import parts
+from stm32_ws2812_host.virtual.clock import PS_PER_US
 from stm32_ws2812_host.virtual.pins import Drive
 
+from . import intruders
 from .memory import bytes_held_by
 from .mishaps import ENUMERATION_S, Mishaps
 from .pins import Button, Knob, Lamp
@@ -22,6 +24,7 @@ LONGEST_STEP_S = 30
 RECOVERY_S = HEARTBEAT_S + ENUMERATION_S + 1  # the last is for the longest frames
 DITHERING_S = 0.1  # how long a dithered strip lives: it keeps the emulator busy
 USB_D_PLUS = "PA12"  # a starting board drives it low, which an inverted strip takes for a pulse
+MOST_SKEW_PS = 10 * PS_PER_US
 AUDITS = 4
 MOST_GROWTH_BYTES = 32768  # each DMA stream of the emulator remembers its last transfer
 
@@ -53,6 +56,8 @@ class Soak:
         """Yields after each step."""
         weights = {
             self._animate: 22,
+            self._intrude: 8,
+            self._show_together: 5,
             self._settle: 10,
             self._open_strip: 16,
             self._close_strip: 9,
@@ -180,6 +185,55 @@ class Soak:
         for _ in range(self._rng.randint(1, 8) if self._strips else 0):
             self._rng.choice(self._strips).show_random(self._rng)
             self.board.sleep(pause_s)
+
+    def _intrude(self):
+        """A handler or a thread shows a frame while a strip is showing one, or is being closed."""
+        if not self._strips:
+            return
+        strip, other = self._rng.choice(self._strips), self._rng.choice(self._strips)
+        if other is strip and strip.is_switched:  # two show()s at once have no order to judge
+            return
+        kind = self._rng.choice([intruders.signal_handler, intruders.thread])
+        closes = self._rng.random() < 0.3
+        rng = random.Random(self._rng.random())
+        self._note(f"{kind.__name__} on {other.pins}, {'closing' if closes else 'on'} {strip.pins}")
+
+        def intrusion():
+            (other.show_while_closing if other.closing else other.show_random)(rng)
+
+        with kind(self.board, intrusion) as begun:
+            if closes:
+                self._close_strip(strip)
+            for _ in range(0 if closes else 3):
+                strip.show_random(self._rng)
+        self.counts[f"intrusions by a {kind.__name__.replace('_', ' ')}"] += len(begun)
+
+    def _show_together(self):
+        able = [s for s in self._strips if s.options["engine"] != "bitbang"]
+        able = [strip for strip in able if not strip.options["dither"]]
+        free = self._unused(self._routes["bitbang"])
+        if not able or not free:
+            return
+        strips, pin = self._rng.sample(able, self._rng.randint(1, len(able))), self._rng.choice(free)
+        self._note(f"{[strip.pins for strip in strips]} by {pin}")
+        self._release([pin])
+        with SyncGroup([strip.pixels for strip in strips], [pin]) as group:
+            for _ in range(self._rng.randint(1, 3)):
+                with ExitStack() as showing:
+                    for strip in strips:
+                        strip.pixels[:] = showing.enter_context(strip.showing_random(self._rng))
+                    group.show()
+                self.counts["shows of a SyncGroup"] += 1
+            group.wait()
+        self._require_together(strips)
+
+    def _require_together(self, strips):
+        """Not those that send frames of their own, leave out black ones, or take turns."""
+        if self._shaken or any(getattr(each, "takes_turns", 0) for each in self.board.outputs):
+            return
+        judged = [strip for strip in strips if not (strip.repeats or strip.is_switched)]
+        starts = [lane.started_ps for strip in judged for lane in strip.lanes] or [0]
+        assert max(starts) - min(starts) <= MOST_SKEW_PS, "the strips of a group started apart"
 
     def _settle(self):
         began = self.board.now

@@ -2,6 +2,7 @@
 """Random strips, and the bytes that their LEDs must get."""
 
 import math
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -58,6 +59,8 @@ class JudgedStrip:
         #: What each lane must end on. None before the first frame, and after a show() that raised.
         self._last = None
         self._lit = False  # None after a show() that raised
+        self._frames_sent = 0
+        self.closing = False
         idles_high = options["invert"] != self._chip.inverted
         idle = Drive(pull=int(idles_high))  # or the line would float while the board restarts
         for pin in pins:
@@ -71,22 +74,48 @@ class JudgedStrip:
         ]
         self._black = bytes(len(self.pixels) * self.pixels.bpp)
         if self._chip.timeout_ms:  # it has begun to send black
-            self._send(self._black, lambda: None)
+            with self._sending(self._black):
+                pass
 
     def __str__(self):
         return ", ".join(f"{key}={value}" for key, value in self.options.items() if value)
 
+    @property
+    def is_switched(self):
+        return bool(self._supply)
+
     def show_random(self, rng):
+        with self.showing_random(rng) as data:
+            show(self.pixels, data)
+
+    def showing_random(self, rng):
+        """The ``with`` block has to show the colours that it is given."""
         size = len(self._black)
         data = rng.randbytes(size)
         if rng.random() < 0.15 and self._lit is not None:  # the link's framing is made of these
             data = rng.choice([b"\0", b"\1", b"\xff"]) * size
-        self._send(data, lambda: show(self.pixels, data))
+        return self._sending(data)
+
+    def show_while_closing(self, rng):
+        """Either it is too late, or the strip goes dark once more."""
+        data = rng.randbytes(len(self._black))
+        for lane, frame in zip(self.lanes, self._on_the_wire(data), strict=True):
+            lane.due.append(frame)
+        try:
+            show(self.pixels, data)
+        except ValueError:
+            for lane in self.lanes:
+                lane.due.pop()
+        else:
+            with self._sending(self._black):
+                pass
 
     def close(self):
         if self._lit is None:
             self.shake()
-        self._send(self._black, self.pixels.deinit)
+        self.closing = True
+        with self._sending(self._black):
+            self.pixels.deinit()
 
     def shake(self):
         for lane in self.lanes:
@@ -103,15 +132,18 @@ class JudgedStrip:
         if self._supply and self._lit is not None:
             assert self._board.level(self._supply) == self._lit, f"the supply of {self} is wrong"
 
-    def _send(self, data, call):
+    @contextmanager
+    def _sending(self, data):
         is_off = self._supply and self._lit is False and not any(data)
         frames = self._last if is_off else self._on_the_wire(data)
         if not is_off:
             for lane, frame in zip(self.lanes, frames, strict=True):
                 lane.due.append(frame)
         self._last = self._lit = None
-        call()
-        self._last, self._lit = frames, any(data)
+        self._frames_sent = number = self._frames_sent + 1
+        yield data
+        if self._frames_sent == number:  # else an intruder has sent a later one
+            self._last, self._lit = frames, any(data)
 
     def _on_the_wire(self, data):
         colours = np.frombuffer(data, np.uint8).reshape(-1, self.pixels.bpp)
