@@ -5,8 +5,11 @@ import atexit
 import os
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import partial
+from threading import get_ident
 from typing import TYPE_CHECKING, Self
+from weakref import WeakValueDictionary
 
 from adafruit_stm32_ws2812.chips import Chip
 from adafruit_stm32_ws2812.core import Core
@@ -16,6 +19,7 @@ from adafruit_stm32_ws2812.timing import Plan
 
 from ..firmware.boards import BOARDS, DEFAULT_BAUD
 from .errors import BridgeError, LinkLostError
+from .failsafe import checked_failsafe
 from .link import Link
 from .modules.installed import InstalledModules
 from .packets import ENGINES, LineMode, Operation, Status
@@ -24,7 +28,8 @@ from .ports import PORT_VARIABLE, describe_likely_ports, find_port
 from .process import call_last_at_exit
 from .reports import Health, Identity, Route, parse_health, parse_routes
 from .resources import RemoteLine, RemoteOutput
-from .session import Session, despite_restarts
+from .session import Session
+from .strips import StripOutput
 from .transport import Transport, transport_for
 
 
@@ -33,12 +38,14 @@ class Bridge:
 
     Damaged packets are sent again, and after a reset of the board its strips and their last frames
     are restored, even while the script sleeps. So are those of a USB bridge that is plugged in
-    again. Threads may share a bridge.
+    again. Threads and signal handlers may share a bridge.
 
     :param port: such as ``"/dev/ttyUSB0"`` or ``"COM3"``, or the 24 digits of a USB serial number.
         The default is ``STM32_WS2812_PORT`` from the environment, or else the one USB bridge, or
         else the one port that looks like a USB serial adapter.
     :param baudrate: the rate given to ``stm32-ws2812 flash --baud``. USB ignores it.
+    :param failsafe: the seconds of silence, 0.1 to 86,400, after which the board turns the LEDs and
+        their ``power_pin`` off. A program that only sleeps is not silent. None leaves them lit.
     :raises BridgeError: if no bridge answers.
     """
 
@@ -48,8 +55,13 @@ class Bridge:
     identity: Identity
 
     def __init__(
-        self, port: str | os.PathLike[str] | Transport | None = None, baudrate: int = DEFAULT_BAUD
+        self,
+        port: str | os.PathLike[str] | Transport | None = None,
+        baudrate: int = DEFAULT_BAUD,
+        *,
+        failsafe: float | None = None,
     ) -> None:
+        failsafe = checked_failsafe(failsafe)
         if not isinstance(baudrate, int) or baudrate <= 0:
             raise ValueError(f"baudrate must be a positive integer, not {baudrate!r}")
         is_guess = not (port or os.environ.get(PORT_VARIABLE))
@@ -58,7 +70,7 @@ class Bridge:
         elif not hasattr(port, "real_time"):
             raise ValueError(f'port must be a name such as "/dev/ttyUSB0", not {port!r}')
         try:
-            self.session = Session(port)
+            self.session = Session(port, failsafe)
         except LinkLostError as error:
             if is_guess:
                 error.other_ports = describe_likely_ports()
@@ -66,6 +78,9 @@ class Bridge:
         self.identity = self.session.identity
         known = BOARDS.get(self.identity.board)
         self.pins = Pins(self, self.identity.pins, known.aliases if known else {})
+        # A strip opens its power_pin right after its output, and so in the same thread.
+        self._awaiting_supply: WeakValueDictionary[tuple[Pin, int], StripOutput]
+        self._awaiting_supply = WeakValueDictionary()
         if port.real_time:
             call_last_at_exit(self.close)
 
@@ -189,31 +204,35 @@ class Bridge:
         dither: bool,
         invert: bool = False,
     ) -> RemoteOutput:
-        """`open_strip`, with the request as separate arguments."""
-        return self.open_strip(
-            Request(pins, n, order, chip, None, dither, invert, None), route, plan
-        )
+        """A bare output, which shares its pins with no other, and stays lit when it is closed."""
+        request = Request(pins, n, order, chip, None, dither, invert, None)
+        route, (_, clock_hz, _) = self._numbered_routes(pins[0])[route]
+        output = RemoteOutput(self.session, request, route, clock_hz, plan)
+        with self._opening(request):
+            output.open()
+        return output
 
-    def open_strip(self, request: Request, route: int, plan: Plan) -> RemoteOutput:
+    def open_strip(self, request: Request, route: int, plan: Plan) -> StripOutput:
         route, (_, clock_hz, _) = self._numbered_routes(request.pins[0])[route]
+        output = StripOutput(self.session, request, route, clock_hz, plan)
+        output.reopening = partial(self._opening, request, again=True)
+        output.open_or_stand_by(partial(self._opening, request))
+        if request.power_pin is not None:
+            self._awaiting_supply[request.power_pin, get_ident()] = output
+        return output
 
-        def open_it() -> RemoteOutput:
-            with self.session.exclusive():
-                taken = {output.number for output in self.outputs}
-                number = min(set(range(self.identity.max_strips)) - taken, default=None)
-                if number is None:
-                    raise ValueError(
-                        f"a bridge drives at most {len(taken)} strips, "
-                        "though each may be a ParallelNeoPixel"
-                    )
-                output = RemoteOutput(self.session, number, request, route, clock_hz, plan)
-                self.session.add(output)
-                return output
+    def _opening(self, request: Request, *, again: bool = False) -> AbstractContextManager[None]:
+        """Where a virtual board attaches its LEDs.
 
-        return despite_restarts(open_it)
+        :param again: the strip was standing by, and is about to show.
+        """
+        return nullcontext()
 
     def open_switch(self, pin: Pin, value: bool, settle: float = 0) -> RemoteLine:
-        line = RemoteLine(self.session, pin, LineMode.HIGH if value else LineMode.LOW, settle)
+        mode = LineMode.HIGH if value else LineMode.LOW
+        if output := self._awaiting_supply.pop((pin, get_ident()), None):
+            return output.open_supply(pin, mode, settle)
+        line = RemoteLine(self.session, pin, mode, settle)
         self.session.add(line)
         return line
 

@@ -273,6 +273,7 @@ class Link:
     def _handle(self, reply: Reply) -> None:
         if reply.status == Status.NO_SESSION:
             self.in_session = False
+            log.info("%s: no session, after a restart or the failsafe", self.transport.name)
             raise BoardResetError(f"the board on {self.transport.name} has restarted")
         if reply.status == Status.READINGS:
             self.readings = parse_readings(reply.payload)

@@ -3,7 +3,6 @@
 
 import struct
 from collections.abc import Iterator
-from threading import get_ident
 from typing import Any
 
 from adafruit_stm32_ws2812.strip import Request
@@ -45,11 +44,11 @@ class RemoteOutput:
     dma_use = DmaUse.NONE  # also with firmware that does not say
 
     def __init__(
-        self, session: Session, number: int, request: Request, route: int, clock_hz: int, plan: Plan
+        self, session: Session, request: Request, route: int, clock_hz: int, plan: Plan
     ) -> None:
         pins, n, order, chip, _, dither, invert, _ = request
         self.pins = tuple(pins)
-        self.number = number
+        self.number = 0  # chosen by open()
         self.dither = dither
         #: Whether the board sends frames unasked.
         self.repeats = dither or bool(chip.timeout_ms)
@@ -57,9 +56,6 @@ class RemoteOutput:
         self.frame_bytes = lane_bytes * len(pins) * (2 if dither else 1)
         self.frame_s = 0.0  # known once it is open
         self._lane_bits, self._tick_s = 8 * lane_bytes, plan[0] / clock_hz
-        # Of each lane, in bytes of a frame.
-        self._lane_size = self.frame_bytes // len(pins)
-        self._header_size = len(chip.header) * (2 if dither else 1)
         self._reset_s = chip.reset_us / 1e6
         #: While set, write() leaves the frame for a `SyncGroup` to send.
         self.deferring = False
@@ -77,8 +73,20 @@ class RemoteOutput:
             + bytes(pin.number for pin in pins)
         )
         self._frame = b""
-        self._writers: set[int] = set()
         self._flags = PixelFlags.NONE
+
+    def open(self) -> None:
+        session = self._session
+        with session.guard.call():
+            taken = {each.number for each in session.resources if isinstance(each, RemoteOutput)}
+            free = set(range(session.identity.max_strips)) - taken
+            if not free:
+                raise ValueError(
+                    f"a bridge drives at most {len(taken)} strips, "
+                    "though each may be a ParallelNeoPixel"
+                )
+            self.number = min(free)
+            session.add(self)
 
     def reopen(self, link: Link) -> None:
         argument = self.number | (OPEN_EXTENDED if self._extended else 0)
@@ -87,14 +95,18 @@ class RemoteOutput:
             raise OldFirmwareError(link.transport.name, "inverted or resent frames")
         if reply.status == Status.NO_MEMORY:
             raise self._too_long(*unpack("II", reply.payload))
-        self.ticks = unpack("3H", _accept(reply))
-        # Time-outs grow with this, so the board's word for it is not enough.
-        bit_s = min(self.ticks[2] * self._tick_s, LONGEST_BIT_S)
-        self.frame_s = self._lane_bits * bit_s + self._reset_s
-        (self.dma_use,) = unpack("6xB", reply.payload + b"\0")
+        self._note_opened(_accept(reply))
         if obstacle := self._repeating_obstacle():
             link.request(Operation.CLOSE, self.number)
             raise ValueError(obstacle)
+
+    def _note_opened(self, answer: bytes) -> None:
+        self._opened = answer
+        self.ticks = unpack("3H", answer)
+        # Time-outs grow with this, so the board's word for it is not enough.
+        bit_s = min(self.ticks[2] * self._tick_s, LONGEST_BIT_S)
+        self.frame_s = self._lane_bits * bit_s + self._reset_s
+        (self.dma_use,) = unpack("6xB", answer + b"\0")
 
     def _dma_neighbours(self) -> list["RemoteOutput"]:
         outputs = (each for each in self._session.resources if isinstance(each, RemoteOutput))
@@ -152,10 +164,8 @@ class RemoteOutput:
 
     def write(self, buffer: Any, repeat: bool) -> None:
         frame = bytes(buffer)
-        self._writers.add(get_ident())
 
         def send(link: Link) -> None:
-            self._require_open()
             if self._frame is not frame:  # else a restore has sent it already
                 self._frame = frame
                 self._flags = PixelFlags.REPEAT if repeat else PixelFlags.NONE
@@ -166,16 +176,7 @@ class RemoteOutput:
         self._session.command(send)
 
     def wait(self) -> None:
-        def finish_if_open(link: Link) -> None:
-            if self in self._session.resources:  # else closing has waited for the last frame
-                self.finish(link)
-
-        self._session.command(finish_if_open)
-
-    def _require_open(self) -> None:
-        """Another thread may have closed it, and its number may be another strip's by now."""
-        if self not in self._session.resources:
-            raise ValueError("used after deinit(); create a new strip")
+        self._session.command(self.finish)
 
     def finish(self, link: Link) -> None:
         if self.deferred:  # a strip that is about to lose its power cannot wait for its group
@@ -188,7 +189,6 @@ class RemoteOutput:
             )
 
     def _status(self, link: Link) -> tuple[Any, ...]:
-        self._require_open()
         status = unpack("?II", link.request(Operation.STATUS, self.number).payload)
         self.last_stats = status[1:]
         return status
@@ -201,20 +201,12 @@ class RemoteOutput:
     def stats(self) -> tuple[int, ...]:
         return self._session.run(self._status)[1:]
 
-    def _dark_frame(self) -> bytes:
-        starts = range(0, len(self._frame), self._lane_size)
-        headers = (self._frame[start : start + self._header_size] for start in starts)
-        return b"".join(header.ljust(self._lane_size, b"\0") for header in headers)
-
     def close(self) -> None:
-        """Another thread may have lit the LEDs since deinit() turned them off."""
-
         def close_it(link: Link) -> None:
-            if self._writers - {get_ident()} and self._frame != (dark := self._dark_frame()):
-                self.write(dark, repeat=False)
             self.finish(link)
             self._status(link)
             link.request(Operation.CLOSE, self.number)
+            self._session.past_late_refills += self.last_stats[1]
 
         self._session.remove(self, close_it)
 
@@ -228,7 +220,7 @@ class RemoteLine:
         self.settle_s = settle_s
         self.pin = pin
         self._session = session
-        self._mode = self._first_mode = mode
+        self._mode = mode
 
     def _send(self, link: Link, action: LineAction) -> None:
         _accept(link.request(Operation.LINE, self.pin.number, bytes((action, self._mode))))
@@ -245,21 +237,15 @@ class RemoteLine:
 
     @value.setter
     def value(self, high: bool) -> None:
+        self.set(LineMode.HIGH if high else LineMode.LOW)
+
+    def set(self, mode: LineMode) -> None:
         def send(link: Link) -> None:
-            if self not in self._session.resources:
-                raise ValueError("used after deinit(); create a new strip")
+            self._mode = mode
             self._send(link, LineAction.SET)
 
-        self._mode = LineMode.HIGH if high else LineMode.LOW
+        self._mode = mode  # at once, even if the command has to wait for its turn
         self._session.command(send)
 
     def deinit(self) -> None:
-        """Leaves the pin as it was opened, so a supply is off whatever another thread has done."""
-
-        def close_it(link: Link) -> None:
-            if self._mode != self._first_mode:
-                self._mode = self._first_mode
-                self._send(link, LineAction.SET)
-            self._send(link, LineAction.CLOSE)
-
-        self._session.remove(self, close_it)
+        self._session.remove(self, lambda link: self._send(link, LineAction.CLOSE))

@@ -2,6 +2,7 @@
 """Keeps a link alive: one user at a time, and everything put back after the board restarts."""
 
 import logging
+import math
 import threading
 import traceback
 from collections.abc import Callable, Iterator
@@ -10,6 +11,7 @@ from typing import ClassVar, Protocol, TypeVar
 
 from .absence import Absence
 from .errors import BoardResetError, BridgeError, LinkLostError, PortGoneError
+from .failsafe import HEARTBEATS, arm
 from .greeting import check_other_rates
 from .guard import CallGuard, postpone
 from .link import Link
@@ -54,10 +56,13 @@ class Session:
     #: What follows the remedy for a lost link, where the reader cannot call anything.
     next_step: ClassVar[str | None] = None
 
-    def __init__(self, transport: Transport) -> None:
+    def __init__(self, transport: Transport, failsafe_s: float | None = None) -> None:
         self.link = Link(transport)
         self.resources: list[Resource] = []
+        self.failsafe_s = failsafe_s
         self.restores = 0
+        #: Of strips that are no longer open.
+        self.past_late_refills = 0
         self.closed = False
         self.guard = CallGuard()
         self.lock = self.guard.lock
@@ -66,10 +71,12 @@ class Session:
         self._failure_seen = False
         self._absence: Absence | None = None
         self._restored = True
+        self._heartbeat_s = min(HEARTBEAT_S, (failsafe_s or math.inf) / HEARTBEATS)
         self._stop = threading.Event()
         transport.open()
         try:
             self.link.connect()
+            self._arm_failsafe()
         except BaseException as error:
             transport.close()
             if isinstance(error, LinkLostError) and not self.link.usb:
@@ -181,6 +188,10 @@ class Session:
         self.resources = resources
         self.link.frames_s = sum(resource.frame_s for resource in resources)
 
+    def _arm_failsafe(self) -> None:
+        if self.failsafe_s:
+            arm(self.link, self.failsafe_s)
+
     def _restore(self) -> None:
         link, before = self.link, self.identity
         self._restored = False
@@ -201,6 +212,7 @@ class Session:
         ready_at = link.transport.now() + max((r.settle_s for r in self.resources), default=0)
         while (left := ready_at - link.transport.now()) > 0:
             link.poll(left)
+        self._arm_failsafe()  # only now, as that pause has no heartbeats
         for resource in self.resources:
             resource.resume(link)
         self._restored = True
@@ -216,7 +228,7 @@ class Session:
                     self._absence.usb.pause(timeout_s)
                     return
                 with self.exclusive() as link:
-                    if link.idle and link.transport.now() - link.heard_at > HEARTBEAT_S:
+                    if link.idle and link.transport.now() - link.heard_at > self._heartbeat_s:
                         link.post(Operation.HEALTH)
                     link.poll(timeout_s)
 
@@ -232,15 +244,16 @@ class Session:
     def _keep_tending(self) -> None:
         while not self._stop.wait(TEND_EVERY_S):
             try:
-                self.in_turn(self._tend_in_background)
+                self.in_turn(self.tend_in_background)
             except Exception:  # of the script's own on_change, which must not end the tending
                 traceback.print_exc()
 
-    def _tend_in_background(self) -> None:
+    def tend_in_background(self) -> None:
+        """Never raises a `BridgeError`: the script's next call reports it."""
         try:
             if self.usable or self._absence:
                 self.tend(0)
-        except BridgeError as error:  # the script's next call reports it
+        except BridgeError as error:
             log.info("failed in the background", exc_info=True)
             self._failure = self._failure or error
             self._failure_seen = False

@@ -16,18 +16,16 @@ from .session import despite_restarts
 
 
 def _output_of(strip: Any) -> RemoteOutput:
-    pins = getattr(strip, "pin", None)
-    pin = pins[0] if isinstance(pins, list | tuple) else pins
-    outputs = pin.core.outputs if isinstance(pin, Pin) else []
-    for output in outputs:
-        if output.pins[0] == pin:
-            if strip.engine == "bitbang" or output.dither:
-                raise ValueError(
-                    f"the strip on {pin} cannot wait for the sync wire; "
-                    "use the spi, pwm or gpio engine, without dither"
-                )
-            return output
-    raise ValueError("a SyncGroup takes NeoPixel strips that are open on a Bridge")
+    wrapped = getattr(getattr(strip, "_ws2812", None), "output", None)
+    output: RemoteOutput | None = getattr(wrapped, "remote", None)
+    if output is None:
+        raise ValueError("a SyncGroup takes NeoPixel strips that are open on a Bridge")
+    if strip.engine == "bitbang" or output.dither:
+        raise ValueError(
+            f"the strip on {output.pins[0]} cannot wait for the sync wire; "
+            "use the spi, pwm or gpio engine, without dither"
+        )
+    return output
 
 
 def _able_to_start_together(outputs: list[RemoteOutput]) -> list[RemoteOutput]:
@@ -50,8 +48,11 @@ class SyncGroup:
     def __init__(self, strips: Iterable[Any], sync_pins: Iterable[Pin] = ()) -> None:
         self._strips = list(strips)
         self._outputs = [_output_of(strip) for strip in self._strips]
-        if not self._strips or len(set(self._outputs)) != len(self._outputs):
-            raise ValueError("a SyncGroup needs one or more strips, each listed once")
+        pins = [pin for output in self._outputs for pin in output.pins]
+        if not pins or len(set(pins)) != len(pins):
+            raise ValueError(
+                "a SyncGroup needs one or more strips, each listed once, on its own pin"
+            )
         bridges = list(dict.fromkeys(output.pins[0].core for output in self._outputs))
         chosen = {getattr(pin, "core", None): pin for pin in sync_pins}
         if not chosen.keys() <= set(bridges):

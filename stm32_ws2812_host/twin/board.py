@@ -1,15 +1,15 @@
 # SPDX-License-Identifier: MIT
 """A bridge with no hardware: the real firmware on an emulated board, with LEDs on its pins."""
 
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from os import PathLike
 
 from adafruit_stm32_ws2812.strip import Request
-from adafruit_stm32_ws2812.timing import Plan
 
 from ..bridge.bridge import Bridge
+from ..bridge.failsafe import checked_failsafe
 from ..bridge.pins import Pin
-from ..bridge.resources import RemoteOutput
 from ..firmware.boards import DEFAULT_BAUD, DEFAULT_LINK, find_board
 from ..firmware.image import load_elf
 from ..virtual.bench import Bench
@@ -19,9 +19,14 @@ from ..virtual.machine import FLOATING, Machine
 from ..virtual.usb.host import UsbHost
 from ..virtual.vcd import VcdRecorder
 from .cable import VirtualUsbPort
+from .heartbeats import Heartbeats
 from .links import plug_in
 
 SLEEP_STEP_S = 0.02
+
+
+def _kind_of(request: Request) -> tuple[object, ...]:
+    return request.order, request.chip, request.invert
 
 
 class VirtualBoard(Bridge):
@@ -38,6 +43,7 @@ class VirtualBoard(Bridge):
     :param bus_timing: ``"best"`` or ``"worst"`` makes DMA take time, and the emulator slow.
     :param crystal: False for a board whose crystal does not start.
     :param firmware: an ELF image to run instead of the one in this package.
+    :param failsafe: as for `Bridge`, in virtual seconds.
     """
 
     def __init__(
@@ -52,7 +58,9 @@ class VirtualBoard(Bridge):
         bus_timing: str = "instant",
         crystal: bool = True,
         firmware: bytes | None = None,
+        failsafe: float | None = None,
     ) -> None:
+        checked_failsafe(failsafe)  # before the recording replaces a file
         known = find_board(board)
         #: The emulator: ``instructions``, ``reset()``, ``stall()`` and more.
         self.machine = Machine(
@@ -65,12 +73,12 @@ class VirtualBoard(Bridge):
         #: The LED model on each pin that has had a strip, by the pin's name.
         self.strips: dict[str, LedStrip] = {}
         self.adapter = plug_in(self.machine, known, link, baudrate, latency_s)
-        self._known_outputs: list[RemoteOutput] = []
-        self._closed_late_refills = 0
+        self._heartbeats: Heartbeats | None = None
+        self._kinds: dict[str, tuple[object, ...]] = {}
         with ExitStack() as recordings:
             if vcd is not None:
                 recordings.enter_context(VcdRecorder(self.machine, vcd))
-            super().__init__(self.adapter)
+            super().__init__(self.adapter, failsafe=failsafe)
             self._recordings = recordings.pop_all()
 
     @property
@@ -91,15 +99,10 @@ class VirtualBoard(Bridge):
     @property
     def late_refills(self) -> int:
         """Of all strips, closed ones included."""
-        self._forget_closed_outputs()
-        stats = (each.stats if self.session.usable else each.last_stats for each in self.outputs)
-        return self._closed_late_refills + sum(late for _, late in stats)
-
-    def _forget_closed_outputs(self) -> None:
-        """Each holds its last frame."""
-        closed = set(self._known_outputs) - set(self.outputs)
-        self._closed_late_refills += sum(each.last_stats[1] for each in closed)
-        self._known_outputs = self.outputs
+        with self.session.guard.call():
+            for output in self.outputs if self.session.usable else ():
+                _ = output.stats  # which brings last_stats up to date
+            return self.session.past_late_refills + sum(each.last_stats[1] for each in self.outputs)
 
     def leds(self, pin: Pin | str) -> LedStrip:
         """The LEDs on a pin: what they show (``pixels``), ``frames`` and timing ``violations``."""
@@ -161,25 +164,37 @@ class VirtualBoard(Bridge):
         for adapter in adapters:
             bench.add(adapter.machine)
             adapter.bench = bench
+        heartbeats = next((b._heartbeats for b in boards if b._heartbeats), Heartbeats())
+        for board in boards:
+            if not board._heartbeats:
+                board._heartbeats = heartbeats
+                heartbeats.sessions.append(board.session)
+                board.adapter.on_advance.append(heartbeats)
         return bench
 
-    def open_strip(self, request: Request, route: int, plan: Plan) -> RemoteOutput:
+    @contextmanager
+    def _opening(self, request: Request, *, again: bool = False) -> Iterator[None]:
         # The LEDs are on the wire before the pin is first driven, as real ones are.
         strips = {
             pin.name: LedStrip(request.n, request.order, request.chip, invert=request.invert)
             for pin in request.pins
+            if not (again and self._has_leds_for(pin, request))
         }
         for name, strip in strips.items():
             self.machine.pins[name].listen(strip)
         try:
-            output = super().open_strip(request, route, plan)
+            yield
         except BaseException:
             self._unplug(strips)
             raise
         self._unplug({name: self.strips[name] for name in strips if name in self.strips})
         self.strips |= strips
-        self._forget_closed_outputs()
-        return output
+        self._kinds |= dict.fromkeys(strips, _kind_of(request))
+
+    def _has_leds_for(self, pin: Pin, request: Request) -> bool:
+        """Then they stay, with their colours, when another strip takes the pin."""
+        is_alike = self._kinds.get(pin.name) == _kind_of(request)
+        return is_alike and self.strips[pin.name].n >= request.n
 
     def _unplug(self, strips: dict[str, LedStrip]) -> None:
         for name, strip in strips.items():

@@ -160,3 +160,22 @@ def test_nor_does_it_leave_the_supply_on(board):
     supply = Edges(board, "PB0")
     light_in_the_middle_of_deinit(board, pixels)
     assert supply.levels[-2:] == [1, 0]
+
+
+def test_nor_does_the_frame_of_a_handler_that_interrupts_deinit(board, on_signal):
+    pixels = strip(board, LEDS)
+    on_signal(signal.SIGTERM, lambda: show_noise(pixels, 1))
+    in_the_next_wait(board, raising(signal.SIGTERM))
+    pixels.deinit()
+    assert sent(board.leds("PA7")) == [bytes(3 * LEDS), noise(3 * LEDS, 1), bytes(3 * LEDS)]
+
+
+def test_a_supply_that_on_change_turns_on_has_its_time_to_settle(board):
+    lamp = strip(board, 1, power_pin=board.pins.PB0, power_settle_ms=20)
+    supply, button = Edges(board, "PB0"), DigitalPin(board.pins.PA0)
+    button.switch_to_input("down", on_change=lambda level: lamp.fill(9))
+    assert not button.value
+    board.drive("PA0", 1)
+    board.sleep(0.1)
+    (frame,) = board.leds("PA7").frames
+    assert frame.start_ps - supply.changes[-1][0] >= 20 * 10**9

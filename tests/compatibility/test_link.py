@@ -138,3 +138,8 @@ def test_the_released_host_lights_a_strip_through_todays_firmware(release):
     host, *shown = release.python("-c", OLD_HOST, ROOT / IMAGES / "bluepill.elf").splitlines()
     assert host.startswith(str(release.root))
     assert shown == ["[(1, 2, 3), (1, 2, 3)]", "[]"]
+
+
+def test_a_failsafe_gets_flash_it_again(release, flashed_with):
+    with pytest.raises(BridgeError, match="has no failsafe command; flash it again"):
+        flashed_with(release, failsafe=5)

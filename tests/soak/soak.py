@@ -214,7 +214,10 @@ class Soak:
         free = self._unused(self._routes["bitbang"])
         if not able or not free:
             return
-        strips, pin = self._rng.sample(able, self._rng.randint(1, len(able))), self._rng.choice(free)
+        strips, pin = (
+            self._rng.sample(able, self._rng.randint(1, len(able))),
+            self._rng.choice(free),
+        )
         self._note(f"{[strip.pins for strip in strips]} by {pin}")
         self._release([pin])
         with SyncGroup([strip.pixels for strip in strips], [pin]) as group:
