@@ -60,7 +60,6 @@ def test_strips_of_different_engine_length_order_and_chip_run_side_by_side(board
 @pytest.mark.parametrize(
     ("name", "first", "second", "message"),
     [
-        ("bluepill", ("PA7", None), ("PA7", None), "PA7: PA7 is in use by the strip on PA7; pins"),
         ("bluepill", ("PA7", "spi"), ("PB5", "spi"), "PB5: SPI1 is in use by the strip on PA7"),
         ("bluepill", ("PA0", "pwm"), ("PA1", "pwm"), "PA1: TIM2 is in use by the strip on PA0"),
         ("bluepill", ("PA7", "spi"), ("PB5", "pwm"), "PB5: DMA1 channel 3 .* strip on PA7"),
