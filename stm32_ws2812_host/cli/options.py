@@ -10,6 +10,7 @@ import click
 
 from ..bridge.bridge import Bridge
 from ..bridge.errors import BridgeError
+from ..bridge.failsafe import LONGEST_FAILSAFE_S, SHORTEST_FAILSAFE_S
 from ..bridge.ports import find_port
 from ..firmware.boards import BOARDS, DEFAULT_BAUD, LINKS, Board, find_board
 
@@ -63,6 +64,13 @@ baud_option = click.option(
 
 port_option = click.option(
     "--port", help="A bridge's port or USB serial number. By default, the only one."
+)
+
+failsafe_option = click.option(
+    "--failsafe",
+    type=SecondsType(SHORTEST_FAILSAFE_S, LONGEST_FAILSAFE_S),
+    metavar="SECONDS",
+    help="The bridge turns the LEDs off this long after the program ends or the computer sleeps.",
 )
 
 link_option = click.option(
