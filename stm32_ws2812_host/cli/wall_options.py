@@ -22,6 +22,7 @@ from .options import (
     Command,
     baud_option,
     default_port,
+    failsafe_option,
     link_option,
     refuse_mixed_target,
     refuse_recording_without_virtual,
@@ -128,6 +129,7 @@ layout_options = _together(
     ),
     link_option,
     baud_option,
+    failsafe_option,
 )
 #: Read by `shading_from`.
 shading_options = _together(
@@ -163,6 +165,7 @@ def layout_from(options: dict[str, Any]) -> Layout:
             layout = targets.on_boards_of_type(layout, virtual)
     except targets.OptionError as error:
         raise click.UsageError(str(error)) from error
+    layout = targets.with_failsafe(layout, options.get("failsafe"))
     if options["link"]:
         layout = targets.over_link(layout, options["link"])
     return targets.at_baud(layout, options["baud"]) if _given("baud") else layout

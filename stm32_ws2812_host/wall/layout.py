@@ -130,6 +130,8 @@ class WallBoard:
     link: str = DEFAULT_LINK
     invert: bool = False
     white_mix: float = 0.5
+    #: As for a `Bridge`. Only the command line sets it.
+    failsafe: float | None = None
 
     def __post_init__(self) -> None:
         order = wire_order(self.pixel_order, 3, CHIPS[self.chip].order)

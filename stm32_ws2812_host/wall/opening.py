@@ -28,7 +28,10 @@ def open_wall(
             yield wall, partial(setattr, watch, "status") if watch.live else None
     else:
         with ExitStack() as stack:
-            bridges = [stack.enter_context(Bridge(b.port, b.baud)) for b in layout.boards]
+            bridges = [
+                stack.enter_context(Bridge(board.port, board.baud, failsafe=board.failsafe))
+                for board in layout.boards
+            ]
             yield Wall(layout, bridges, shading), None
 
 

@@ -57,5 +57,10 @@ def over_link(layout: Layout, link: str) -> Layout:
     return replace(layout, boards=tuple(replace(board, link=link) for board in layout.boards))
 
 
+def with_failsafe(layout: Layout, seconds: float | None) -> Layout:
+    boards = tuple(replace(board, failsafe=seconds) for board in layout.boards)
+    return replace(layout, boards=boards)
+
+
 def at_baud(layout: Layout, baud: int) -> Layout:
     return replace(layout, boards=tuple(replace(board, baud=baud) for board in layout.boards))

@@ -44,7 +44,11 @@ class VirtualWall(Wall):
 def virtual_wall(layout: Layout, shading: Shading) -> Iterator[VirtualWall]:
     with ExitStack() as stack:
         boards = [
-            stack.enter_context(VirtualBoard(board.type, link=board.link, baudrate=board.baud))
+            stack.enter_context(
+                VirtualBoard(
+                    board.type, link=board.link, baudrate=board.baud, failsafe=board.failsafe
+                )
+            )
             for board in layout.boards
         ]
         yield VirtualWall(layout, boards, shading)
