@@ -12,6 +12,20 @@ from types import ModuleType
 MODULES = {
     "boards": "firmware.boards",
     "bridge.flasher": "flash.flasher",
+    "bridge.modules": "standins",
+    "bridge.modules.analogio": "standins.analogio",
+    "bridge.modules.busio": "standins.busio",
+    "bridge.modules.catalogue": "standins._shared.installed",
+    "bridge.modules.digitalio": "standins.digitalio",
+    "bridge.modules.installed": "standins._shared.installed",
+    "bridge.modules.keypad": "standins.keypad",
+    "bridge.modules.lines": "standins._shared.lines",
+    "bridge.modules.pixelmap": "standins._pixelmap",
+    "bridge.modules.playground": "standins._shared.playground",
+    "bridge.modules.rotaryio": "standins.rotaryio",
+    "bridge.modules.strips": "standins._shared.strips",
+    "bridge.modules.supervisor": "standins.supervisor",
+    "bridge.modules.unavailable": "standins._shared.unavailable",
     "firmware.flashing": "flash",
     "firmware.flashing.bootloader": "flash.bootloader",
     "firmware.flashing.dfu": "flash.dfu",
@@ -34,6 +48,7 @@ MODULES = {
 #: Names that left a module which still exists: each one's module now, and ":name" if it changed.
 NAMES = {
     "bridge.transport": {"DEFAULT_BAUD": "firmware.boards"},
+    "cli": dict.fromkeys(("Terminated", "INTERRUPTED", "TERMINATED"), "script.termination"),
     "cli.play": {"PlayCommand": "cli.command:GuardedCommand"},
     "firmware": dict.fromkeys(
         (

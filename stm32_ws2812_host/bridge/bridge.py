@@ -21,7 +21,6 @@ from ..firmware.boards import BOARDS, DEFAULT_BAUD
 from .errors import BridgeError, LinkLostError
 from .failsafe import checked_failsafe
 from .link import Link
-from .modules.installed import InstalledModules
 from .packets import ENGINES, LineMode, Operation, Status
 from .pins import Pin, Pins
 from .ports import PORT_VARIABLE, describe_likely_ports, find_port
@@ -31,6 +30,9 @@ from .resources import RemoteLine, RemoteOutput
 from .session import Session
 from .strips import StripOutput
 from .transport import Transport, transport_for
+
+if TYPE_CHECKING:
+    from ..standins._shared.installed import InstalledModules
 
 
 class Bridge:
@@ -103,12 +105,14 @@ class Bridge:
     def outputs(self) -> list[RemoteOutput]:
         return [item for item in self.session.resources if isinstance(item, RemoteOutput)]
 
-    def install_modules(self, pin_names: Mapping[str, str] | None = None) -> InstalledModules:
+    def install_modules(self, pin_names: Mapping[str, str] | None = None) -> "InstalledModules":
         """From here on, ``import board, digitalio, neopixel`` and the like mean this bridge.
 
         :param pin_names: further names for ``board``, such as ``{"D18": "PA7"}``.
         :return: an object whose ``remove()``, or ``with`` block, brings back what was there.
         """
+        from ..standins._shared.installed import InstalledModules
+
         return InstalledModules(self.pins, pin_names or {})
 
     def health(self) -> Health:

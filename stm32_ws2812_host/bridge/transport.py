@@ -80,7 +80,7 @@ class SerialTransport:
             self._open_at_rate()
         except Exception as error:  # pyserial also lets termios.error through
             open_here = canonical(self.name) in _open_here.values()
-            reason = explain(error, self.baudrate, open_here=open_here)
+            reason = explain(error, self.baudrate, open_here=open_here, device=self.name)
             raise BridgeError(f"cannot open {self.name}: {reason}") from error
         _open_here[self] = canonical(self.name)
         self._keep_others_out(True)

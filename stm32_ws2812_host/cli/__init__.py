@@ -2,12 +2,9 @@
 """The ``stm32-ws2812`` command. Commands import the ``[sim]`` extra only once they need it."""
 
 import logging
-import os
 import platform
-import signal
 import sys
 import threading
-from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -16,7 +13,8 @@ import click
 from .. import debugging
 from ..bridge.session import Session
 from ..script.patches import replacing
-from .command import GuardedCommand
+from ..script.termination import status_after, take_sigterm
+from .command import OWN_PROCESS, GuardedCommand
 from .doctor import doctor
 from .firmware import firmware
 from .flash import flash
@@ -29,24 +27,16 @@ from .simulate import simulate
 from .virtual import virtual
 
 PACKAGE = "circuitpython-stm32-ws2812"
-INTERRUPTED = 130
-TERMINATED = 143
 
 log = logging.getLogger(__name__)
 
 
-class Terminated(KeyboardInterrupt):
-    """SIGTERM. Whatever cleans up after Ctrl-C does so after this too."""
-
-
-def _terminate(process: int, *details: object) -> None:
-    if os.getpid() != process:  # a script's child, such as a pool's worker, ends without a word
-        os._exit(TERMINATED)
-    raise Terminated
-
-
 class Commands(click.Group):
     """Turns the errors that users can mend into one line, and Ctrl-C and SIGTERM into silence."""
+
+    def main(self, args: Any = None, *others: Any, **keywords: Any) -> Any:
+        keywords.setdefault("obj", OWN_PROCESS if args is None else None)
+        return super().main(args, *others, **keywords)
 
     def add_command(self, cmd: click.Command, name: str | None = None) -> None:
         if not isinstance(cmd, GuardedCommand):  # so that no command can forget
@@ -55,14 +45,13 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         if threading.current_thread() is threading.main_thread():
-            before = signal.signal(signal.SIGTERM, partial(_terminate, os.getpid()))
-            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, before))
+            ctx.call_on_close(take_sigterm())
         ctx.with_resource(replacing(Session, next_step="then run the command again"))
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt as interrupt:
             log.debug("the command was interrupted here", exc_info=True)
-            sys.exit(TERMINATED if isinstance(interrupt, Terminated) else INTERRUPTED)
+            sys.exit(status_after(interrupt))
         except (BrokenPipeError, click.exceptions.Exit, click.Abort):
             raise
         except click.ClickException:

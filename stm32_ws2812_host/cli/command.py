@@ -3,11 +3,15 @@
 
 import os
 import re
+from itertools import takewhile
 
 import click
 
 from ..firmware.boards import BOARDS
 from .overwriting import refuse_overwriting
+
+#: A context's `obj` if the command line is that of the process, and not a list from a caller.
+OWN_PROCESS = "own process"
 
 
 class GuardedCommand(click.Command):
@@ -22,7 +26,7 @@ class GuardedCommand(click.Command):
         args = args.copy()
         for option in self.params:
             if isinstance(option, click.Option) and "--virtual" in option.opts:
-                for index, following in enumerate(args[1:]):
+                for index, following in enumerate(takewhile("--".__ne__, args[1:])):
                     if args[index] == "--virtual" and _is_file_name(following):
                         args[index] = f"--virtual={option.flag_value}"
         return args

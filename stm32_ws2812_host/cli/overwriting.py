@@ -53,7 +53,7 @@ def _files(path: Path) -> Iterator[tuple[Hashable, str]]:
         with suppress(AttributeError, OSError, ValueError):  # there may be no standard input
             status = os.fstat(sys.stdin.fileno())
             yield (status.st_dev, status.st_ino), "that is piped in"
-    for file in islice(path.rglob("*"), MAX_ENTRIES) if path.is_dir() else [path]:
+    for file in islice(path.rglob("*"), MAX_ENTRIES) if os.path.isdir(path) else [path]:
         if os.path.exists(file):
             yield _identity(file), str(file)
 

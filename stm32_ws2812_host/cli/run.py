@@ -2,7 +2,6 @@
 """``stm32-ws2812 run`` and ``demo``."""
 
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +9,10 @@ import click
 
 from ..extras import require
 from ..firmware.boards import DEFAULT_BAUD, DEFAULT_LINK, Board
+from ..script.launch import Launch
 from ..script.runner import Script
 from ..script.stimuli import Stimulus
+from .command import OWN_PROCESS
 from .inputs import input_option
 from .options import (
     BOARD,
@@ -19,6 +20,7 @@ from .options import (
     DEFAULT_BOARD,
     SECONDS,
     baud_option,
+    failsafe_option,
     link_option,
     open_bridge,
     port_option,
@@ -32,41 +34,63 @@ from .pin_names import pin_option
 DEMO = Path(__file__).parents[1] / "script" / "demo.py"
 
 
+class ScriptType(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        is_module = ctx and ctx.params.get("is_module") is True
+        return value if is_module else super().convert(value, param, ctx)
+
+
 @click.command(epilog=f"Boards: {BOARD_NAMES}.")
-@click.argument("script", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("script", type=ScriptType(exists=True, dir_okay=False))
+# As paths, so that no recording overwrites a file that the script is given.
+@click.argument("arguments", nargs=-1, type=click.Path(readable=False), metavar="[-- ARGUMENTS]")
+@click.option(
+    "-m", "is_module", is_flag=True, is_eager=True, help="SCRIPT is a module, as for `python -m`."
+)
 @virtual_option
 @link_option
 @port_option
 @baud_option
+@failsafe_option
 @pin_option
 @input_option
 @click.option("--seconds", type=SECONDS, help="Stop after this long.")
 @watch_options
 def run(
-    script: Path,
+    script: str,
+    arguments: tuple[str, ...],
+    is_module: bool,
     board: Board | None,
     link: str | None,
     port: str | None,
     baud: int,
+    failsafe: float | None,
     pin_names: dict[str, str],
     stimuli: tuple[Stimulus, ...],
     seconds: float | None,
     **watching: Any,
 ) -> None:
-    """Run a CircuitPython script as it is.
+    """Run a CircuitPython or Raspberry Pi script as it is.
 
-    In it, `board`, `digitalio` and the like mean the target, and `neopixel` is this driver.
+    In it, `board`, `digitalio` and the like mean the target, and `neopixel` and `rpi_ws281x` are
+    this driver. The script gets whatever follows --.
     """
     refuse_mixed_target(bool(board), port is not None, link)
-    code = Script(script, pin_names)
+    launch = Launch(pin_names, seconds)
+    program = ["-m", script] if is_module else launch.script(script)
+    options: dict[str, Any] = {"baudrate": baud, "failsafe": failsafe}
     if board:
-        sys.exit(_run_virtual(code, board, link, baud, seconds, watching, stimuli))
-    refuse_recording_without_virtual(watching)
-    if stimuli:
-        raise click.UsageError("--input drives a virtual board's pins; use it with --virtual")
-    with open_bridge(port, baud) as bridge:
-        status = code.run(bridge, seconds)
-    sys.exit(status)
+        require("sim")
+        options |= {"board": board.name, "link": link or DEFAULT_LINK}
+        launch.virtual = {"watching": watching, "stimuli": stimuli, **options}
+    else:
+        refuse_recording_without_virtual(watching)
+        if stimuli:
+            raise click.UsageError("--input drives a virtual board's pins; use it with --virtual")
+        with open_bridge(port, baud) as bridge:  # a mistake here should not wait for the script
+            launch.aim_at(bridge, port or bridge.port, **options)
+    # Another program that calls this command needs its own process afterwards.
+    launch.start([*program, *arguments], in_place=click.get_current_context().obj == OWN_PROCESS)
 
 
 @click.command(epilog=f"Boards: {BOARD_NAMES}.")
@@ -86,19 +110,8 @@ def run(
 @watch_options
 def demo(board: Board, link: str | None, seconds: float, **watching: Any) -> None:
     """Show a rainbow, decoded from the pin of a virtual board."""
-    sys.exit(_run_virtual(Script(DEMO), board, link, DEFAULT_BAUD, seconds, watching))
-
-
-def _run_virtual(
-    script: Script,
-    board: Board,
-    link: str | None,
-    baud: int,
-    seconds: float | None,
-    watching: dict[str, Any],
-    stimuli: Sequence[Stimulus] = (),
-) -> int:
     require("sim")
     from ..script.virtual import run_virtual
 
-    return run_virtual(script, board, link or DEFAULT_LINK, baud, seconds, watching, stimuli)
+    script = Script(DEMO)
+    sys.exit(run_virtual(script, board, link or DEFAULT_LINK, DEFAULT_BAUD, seconds, watching))

@@ -16,7 +16,7 @@ from types import FrameType
 from typing import Any
 
 from ..bridge.guard import in_call
-from .patches import replacing
+from .patches import like, replacing
 
 #: Makes the main thread look at what it was sent. Scripts have no use for these signals.
 NUDGE = getattr(signal, "SIGURG", signal.SIGABRT)
@@ -79,7 +79,7 @@ class Interruptions:
         if self.main is not threading.main_thread():
             yield
             return
-        install = signal.signal
+        install, look_up = signal.signal, signal.getsignal
         before: dict[int, Any] = {n: signal.getsignal(n) for n in signal.valid_signals()}
         handlers = before.copy()  # as the script sees them
 
@@ -99,11 +99,16 @@ class Interruptions:
             old, handlers[number] = handlers[number], handler
             return old
 
+        def get_handler(number: int) -> Any:
+            return handlers.get(number, look_up(number))
+
         for number, handler in before.items():
             if callable(handler) or number == NUDGE:
                 install(number, receive)
         try:
-            with replacing(signal, signal=set_handler, getsignal=handlers.__getitem__):
+            with replacing(
+                signal, signal=like(install, set_handler), getsignal=like(look_up, get_handler)
+            ):
                 yield
         finally:
             for number, handler in before.items():

@@ -5,7 +5,7 @@ import os
 import sys
 
 
-def advice_for(error: BaseException) -> str:
+def advice_for(error: BaseException | None) -> str:
     """A line to follow the traceback, or nothing."""
     if not isinstance(error, ModuleNotFoundError) or not error.name:
         return ""

@@ -3,7 +3,38 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import update_wrapper
+from inspect import isbuiltin
+from types import BuiltinFunctionType
 from typing import Any
+
+
+class _Builtin:
+    """Unlike a Python function, and like a built-in one, it is no method when put in a class."""
+
+    __class__ = BuiltinFunctionType  # type: ignore[assignment]  # for isinstance()
+
+    def __init__(self, original: Callable[..., Any], new: Callable[..., Any]) -> None:
+        self._original, self._new = original, new
+
+    def __call__(self, /, *args: Any, **keywords: Any) -> Any:
+        return self._new(*args, **keywords)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._original, name)
+
+    def __repr__(self) -> str:
+        return repr(self._original)
+
+    def __reduce_ex__(self, protocol: object) -> str:  # pickled and copied by name
+        return self._original.__name__
+
+
+def like(original: Callable[..., Any], new: Callable[..., Any]) -> Callable[..., Any]:
+    """Calls `new`, and in every other way passes for `original`."""
+    if isbuiltin(original):
+        return update_wrapper(_Builtin(original, new), original)
+    return update_wrapper(lambda *args, **keywords: new(*args, **keywords), original)
 
 
 @contextmanager
@@ -26,7 +57,9 @@ def replacing_when(
     """
 
     def switch(new: Callable[..., Any], original: Callable[..., Any]) -> Callable[..., Any]:
-        return lambda *args, **keywords: (new if wanted() else original)(*args, **keywords)
+        return like(
+            original, lambda *args, **keywords: (new if wanted() else original)(*args, **keywords)
+        )
 
     switches = {name: switch(new, getattr(owner, name)) for name, new in functions.items()}
     with replacing(owner, **switches):

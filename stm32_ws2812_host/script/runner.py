@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: MIT
-"""Loads a script, and runs it with the modules that it would find on a board."""
+"""Runs a script inside this process, on a bridge that is open already, as `demo` does."""
 
-import random
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,7 +10,6 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, cast
 
 from ..bridge.bridge import Bridge
-from ..bridge.modules.installed import InstalledModules
 from ..firmware.drives import entries_named
 from .lifetime import Lifetime
 from .patches import replacing
@@ -35,33 +33,22 @@ class Script:
 
         :param close: closes the bridge and the recordings, if the script has to be cut off.
         """
-        transport = bridge.session.link.transport
-        started = transport.now()
-        if transport.real_time:
+        if bridge.real_time:
             supervising = supervising_real(bridge, seconds)
         else:
             supervising = supervising_virtual(cast("VirtualBoard", bridge), seconds)
-            random.seed(0)  # so that runs repeat exactly
-
-        def wait_for_leds() -> None:
-            if bridge.session.usable:
-                bridge.wait()
-
-        def complete() -> None:
-            wait_for_leds()
-            (close or bridge.close)()
-
         with (
-            InstalledModules(bridge.pins, self.pin_names),
+            bridge.install_modules(self.pin_names),
             self._as_main_program() as namespace,
             supervising as supervisor,
         ):
             try:
-                status = Lifetime(supervisor, complete).run(partial(self._execute, namespace))
-                if status == 0 and seconds and not transport.real_time:
-                    bridge.sleep(max(0, started + seconds - transport.now()))
+                lifetime = Lifetime(supervisor, close or bridge.close)
+                status = lifetime.run(partial(self._execute, namespace))
+                supervisor.finish(run_on=status == 0)
             finally:
-                wait_for_leds()
+                if bridge.session.usable:
+                    bridge.wait()
         return status
 
     def _execute(self, namespace: dict[str, Any]) -> None:

@@ -247,13 +247,13 @@ class Scheduler:
         due = perf_counter() + (step_s if paced else 0)
         try:
             self._advance(step_s)
-        except Exception as error:
+        except BaseException as error:  # or all threads would wait for ever
             self._report(error)
             due += TICK_S
         if (ahead_s := due - perf_counter()) > 0:
             sleep(ahead_s)
 
-    def _report(self, error: Exception) -> None:
+    def _report(self, error: BaseException) -> None:
         def raise_it() -> None:
             raise error
 

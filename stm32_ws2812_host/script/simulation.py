@@ -101,8 +101,7 @@ class Simulation:
                     "may then see each pulse half that much longer or shorter"
                 )
 
-        violations = [text for strip in self._strips.values() for text in strip.violations]
-        mistimed = any("outside" in text for text in violations)
+        mistimed = any(strip.had_wrong_width for strip in self._strips.values())
         if mistimed and self._circuitpython and self._cycles_per_instruction > 1:
             machine.fabric.warn(
                 "the pulses of neopixel_write and busio.SPI depend on what an instruction costs "

@@ -3,6 +3,7 @@
 
 import logging
 import math
+import random
 import threading
 import time
 from _thread import start_new_thread  # by name: these get replaced
@@ -13,8 +14,9 @@ from time import perf_counter, sleep
 from typing import TYPE_CHECKING
 
 from ..bridge.bridge import Bridge
+from .clock import sleep_length
 from .interruptions import Interruptions
-from .patches import replacing
+from .patches import like, replacing
 from .scheduler import Scheduler
 from .waiting import waiting_in_virtual_time
 
@@ -62,6 +64,8 @@ class Supervisor:
         self.time_is_up = False
         #: Called, in another thread, if the script will not stop.
         self.on_refusal: Callable[[], None] = lambda: None
+        #: Waits until the last frame is on the LEDs, or with `run_on` until the time limit.
+        self.finish: Callable[..., None] = lambda *, run_on: None
         self._now = now
         self._interruptions = interruptions
         self._limit = self._deadline = math.inf if seconds is None else now() + seconds
@@ -92,6 +96,10 @@ class Supervisor:
     def _end_main(self) -> None:
         if self._enforcing and self._warnings:  # else there is a new deadline by now
             raise TimeUp
+
+    def interrupt_between_calls(self, bridge: Bridge) -> None:
+        guard = bridge.session.guard
+        guard.before_call = guard.after_call = self._interruptions.deliver
 
     def end(self, thread: threading.Thread) -> None:
         self._interruptions.send(thread, _time_up)
@@ -126,24 +134,25 @@ class Supervisor:
 
 
 @contextmanager
-def supervising_real(bridge: Bridge, seconds: float | None) -> Iterator[Supervisor]:
+def supervising_real(bridge: Bridge | None, seconds: float | None) -> Iterator[Supervisor]:
+    """A bridge that is opened later goes to `Supervisor.interrupt_between_calls`."""
     interruptions = Interruptions()
 
-    def sliced_sleep(duration: float) -> None:  # only the main thread's can be cut short, on POSIX
-        end = perf_counter() + duration
+    def sliced_sleep(duration: float, /) -> None:  # only the main thread's can be cut short
+        end = perf_counter() + sleep_length(duration)
         sleep(min(duration, SLEEP_SLICE_S))
         interruptions.deliver()
         while (left := end - perf_counter()) > 0:
             sleep(min(left, SLEEP_SLICE_S))
             interruptions.deliver()
 
-    guard = bridge.session.guard
-    guard.before_call = guard.after_call = interruptions.deliver
     with (
         interruptions.taking_signals(),
-        replacing(time, sleep=sliced_sleep),
+        replacing(time, sleep=like(sleep, sliced_sleep)),
         Supervisor(perf_counter, _launch, interruptions, seconds) as supervisor,
     ):
+        if bridge:
+            supervisor.interrupt_between_calls(bridge)
         yield supervisor
 
 
@@ -157,6 +166,12 @@ def supervising_virtual(board: "VirtualBoard", seconds: float | None) -> Iterato
         scheduler.give_way()
         interruptions.deliver()
 
+    def finish(*, run_on: bool) -> None:
+        if run_on and 0 < supervisor.left_s < math.inf:
+            board.sleep(supervisor.left_s)
+        if board.session.usable:
+            board.wait()
+
     guard = board.session.guard
     guard.before_call, guard.after_call = take_turn, interruptions.deliver
     with (
@@ -165,6 +180,8 @@ def supervising_virtual(board: "VirtualBoard", seconds: float | None) -> Iterato
         waiting_in_virtual_time(scheduler, interruptions),
         Supervisor(scheduler.now, spawn, interruptions, seconds) as supervisor,
     ):
+        supervisor.finish = finish
+        random.seed(0)  # so that runs repeat exactly
         yield supervisor
 
 

@@ -2,8 +2,10 @@
 """Runs a script on a virtual board, and watches its LEDs."""
 
 import sys
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import starmap
+from pathlib import Path
 from typing import Any
 
 from ..firmware.boards import Board
@@ -24,10 +26,26 @@ def run_virtual(
 ) -> int:
     """Returns the script's exit status. `watching` holds keywords of `Watch`."""
     with ExitStack() as stack:
-        target = stack.enter_context(VirtualBoard(board.name, link=link, baudrate=baud))
-        stimuli = resolved(stimuli, target.pins.renamed(script.pin_names))
-        _refuse_link_pins(stimuli, target)
-        stack.callback(_warn_of_fights, stimuli, target)  # once the picture is gone
+        options: dict[str, Any] = {"board": board.name, "link": link, "baudrate": baud}
+        target = stack.enter_context(watched_board(script.pin_names, watching, stimuli, **options))
+        return script.run(target, seconds, stack.close)
+
+
+@contextmanager
+def watched_board(
+    pin_names: Mapping[str, str],
+    watching: dict[str, Any],
+    stimuli: Sequence[Sequence[Any]],
+    **options: Any,
+) -> Iterator[VirtualBoard]:
+    """The options are `VirtualBoard`'s. Files may be given as text, and stimuli as plain rows."""
+    with ExitStack() as stack:
+        target = stack.enter_context(VirtualBoard(**options))
+        inputs = resolved(starmap(Stimulus, stimuli), target.pins.renamed(pin_names))
+        _refuse_link_pins(inputs, target)
+        stack.callback(_warn_of_fights, inputs, target)  # once the picture is gone
+        files = {name: Path(file) for name, file in watching.items() if isinstance(file, str)}
+        watching = watching | files
         watch = Watch(
             {"": target.machine},
             target.strips,
@@ -36,8 +54,8 @@ def run_virtual(
         )
         stack.enter_context(watch)
         stack.enter_context(target.adapter.calling(watch.tick))
-        schedule(stimuli, target.machine)
-        return script.run(target, seconds, stack.close)
+        schedule(inputs, target.machine)
+        yield target
 
 
 def _refuse_link_pins(stimuli: Sequence[Stimulus], target: VirtualBoard) -> None:

@@ -7,13 +7,11 @@ selector, so these few replacements cover them.
 
 import _thread
 import math
-import queue
 import select
 import selectors
 import signal
 import subprocess  # noqa: F401  (now, so that its time-outs keep the real clock)
 import sys
-import threading
 import time
 from _thread import allocate_lock
 from collections.abc import Callable, Iterator
@@ -22,6 +20,7 @@ from functools import partial
 from threading import Event, Thread
 from typing import Any, ClassVar
 
+from . import cpython
 from .clock import ScriptClock, replacing_time
 from .interruptions import Interruptions
 from .patches import replacing, replacing_when
@@ -30,15 +29,12 @@ from .scheduler import Scheduler
 SELECTORS = ("SelectSelector", "PollSelector", "EpollSelector", "DevpollSelector", "KqueueSelector")
 
 
-class Lock:
+class Lock(cpython.ForkableLock):
     """A ``threading.Lock``, which is an ordinary one to whoever is not the script."""
 
     scheduler: ClassVar[Scheduler]
 
     def __init__(self) -> None:
-        self._at_fork_reinit()
-
-    def _at_fork_reinit(self) -> None:
         self._lock = allocate_lock()
         self._waiting = 0
 
@@ -90,10 +86,7 @@ def waiting_in_virtual_time(scheduler: Scheduler, interruptions: Interruptions) 
         use = stack.enter_context
         use(replacing_time(clock.functions(), scheduler.governs))
         use(replacing(_thread, allocate_lock=lock))
-        # Without its version in C, RLock too is built on the plain lock.
-        use(replacing(threading, Lock=lock, _allocate_lock=lock, _CRLock=None))
-        use(replacing(threading, _time=time.monotonic))
-        use(replacing(queue, time=time.monotonic, SimpleQueue=vars(queue)["_PySimpleQueue"]))
+        use(cpython.threads_built_on(lock, time.monotonic))
         use(for_script(Event, is_set=is_set))
         use(for_script(Thread, start=partial(_start, scheduler, Thread.start)))
         use(for_script(Thread, join=partial(_join, scheduler, Thread.join)))
@@ -105,12 +98,12 @@ def waiting_in_virtual_time(scheduler: Scheduler, interruptions: Interruptions) 
         yield
 
 
-def _start(scheduler: Scheduler, original: Callable[[Thread], None], thread: Any) -> None:
+def _start(scheduler: Scheduler, original: Callable[[Thread], None], thread: Thread) -> None:
     def launch(take_turns: Callable[[], None]) -> None:
-        with replacing(thread, _bootstrap=take_turns):
+        with cpython.replacing_body(thread, take_turns):
             original(thread)
 
-    scheduler.start(launch, thread._bootstrap, is_gone=lambda: not thread.is_alive())
+    scheduler.start(launch, cpython.body_of(thread), is_gone=lambda: not thread.is_alive())
 
 
 def _join(
@@ -133,12 +126,8 @@ def _select(
 ) -> Any:
     look = partial(original, selector, 0)
     if timeout is None or timeout > 0:
-        files = selector.get_map() if hasattr(selector, "get_map") else selector._cache
-        # An event loop always listens to a socket of its own, through which threads wake it.
-        asyncio = sys.modules.get("asyncio")
-        loop = asyncio and asyncio._get_running_loop()
-        own = 1 if getattr(loop, "_selector", None) is selector else 0
-        scheduler.wait(look, scheduler.after(timeout), on_real_world=len(files or ()) > own)
+        on_real_world = cpython.waits_for_files(selector)
+        scheduler.wait(look, scheduler.after(timeout), on_real_world=on_real_world)
     return look()
 
 

@@ -94,6 +94,8 @@ class LedStrip:
         self.frame_count = 0
         self.frames: deque[Frame] = deque(maxlen=history)
         self.violations: list[str] = []
+        #: Whether any pulse has been too short or too long.
+        self.had_wrong_width = False
         self.on_latch: list[Callable[[Frame, int], None]] = []
         self._midway_ps = (chip.t0h_ns[1] + chip.t1h_ns[0]) * PS_PER_NS // 2
         self._threshold_ps = self._midway_ps
@@ -196,6 +198,7 @@ class LedStrip:
         bad_high = (highs < shortest * PS_PER_NS - ROUNDING_PS) | (
             highs > longest * PS_PER_NS + ROUNDING_PS
         )
+        self.had_wrong_width |= bool(bad_high.any())
         room = MAX_VIOLATIONS - len(self.violations)
         for index in np.flatnonzero(bad_gap | bad_period | bad_low | bad_high)[:room]:
             at = int(rises[index])

@@ -6,11 +6,11 @@ from types import SimpleNamespace
 import pytest
 
 from stm32_ws2812_host import BridgeError
-from stm32_ws2812_host.bridge.modules.analogio import AnalogIn
-from stm32_ws2812_host.bridge.modules.digitalio import DigitalInOut, Direction, DriveMode, Pull
-from stm32_ws2812_host.bridge.modules.keypad import Event, KeyMatrix, Keys
-from stm32_ws2812_host.bridge.modules.rotaryio import IncrementalEncoder
 from stm32_ws2812_host.firmware.boards import BOARDS
+from stm32_ws2812_host.standins.analogio import AnalogIn
+from stm32_ws2812_host.standins.digitalio import DigitalInOut, Direction, DriveMode, Pull
+from stm32_ws2812_host.standins.keypad import Event, KeyMatrix, Keys
+from stm32_ws2812_host.standins.rotaryio import IncrementalEncoder
 
 from ..support import Edges, sent
 from .rig import Cable, show_noise, strip

@@ -4,8 +4,6 @@
 import errno
 import os
 import runpy
-import subprocess
-import sys
 import threading
 import time
 from pathlib import Path
@@ -23,7 +21,7 @@ from stm32_ws2812_host.play.feed import Feed
 from stm32_ws2812_host.play.player import Player
 from stm32_ws2812_host.play.sources import Frame
 
-from ..support import ROOT, frames_in_vcd
+from ..support import cli, frames_in_vcd
 
 OPEN = "could not open port 'COM3': "
 CONFIGURE = "Cannot configure port, something went wrong. Original message: "
@@ -89,9 +87,8 @@ def test_play_drops_no_frame_though_the_monotonic_clock_ticks_64_times_a_second(
 
 
 def test_seconds_ends_a_script_with_only_the_signals_of_windows(tmp_path):
-    windows = (
-        "import os, signal; del signal.SIGURG, signal.pthread_kill, signal.pause\n"
-        "from stm32_ws2812_host.cli import main; main()"
+    (tmp_path / "sitecustomize.py").write_text(
+        "import signal; del signal.SIGURG, signal.pthread_kill, signal.pause"
     )
     (script := tmp_path / "code.py").write_text(
         "import board, neopixel, time\npixels = neopixel.NeoPixel(board.A7, 1)\n"
@@ -99,7 +96,7 @@ def test_seconds_ends_a_script_with_only_the_signals_of_windows(tmp_path):
     )
     vcd = tmp_path / "pins.vcd"
     arguments = ["run", script, "--virtual", "--seconds", "0.1", "--vcd", vcd]
-    subprocess.run([sys.executable, "-c", windows, *arguments], check=True, timeout=60, cwd=ROOT)
+    assert cli(*arguments, env=os.environ | {"PYTHONPATH": str(tmp_path)}).returncode == 0
     assert frames_in_vcd(vcd, "PA7") == [b"\0\0\1"]
 
 

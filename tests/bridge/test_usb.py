@@ -187,7 +187,6 @@ def test_boards_on_both_links_start_together(boards):
     "command",
     [
         "demo",
-        "run examples/stm32_ws2812_simpletest.py --virtual blackpill_f401",
         "play docs/_static/demo.gif --size 2x2 --virtual",
     ],
 )

@@ -110,7 +110,6 @@ def test_a_library_that_only_the_board_has_gets_advice(module, advice, tmp_path)
         (tmp_path / "lib" / name).write_bytes(b"C\6")
     (script := tmp_path / "code.py").write_text(f"import {module}")
     result = CliRunner().invoke(main, ["run", str(script), "--virtual"])
-    sys.modules.pop("bundle", None)
     assert re.match(advice, result.stderr.splitlines()[-1])
 
 

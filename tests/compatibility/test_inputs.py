@@ -4,9 +4,9 @@
 import pytest
 
 from stm32_ws2812_host import BridgeError
-from stm32_ws2812_host.bridge.modules.analogio import AnalogIn
-from stm32_ws2812_host.bridge.modules.digitalio import DigitalInOut
-from stm32_ws2812_host.bridge.modules.keypad import Keys
+from stm32_ws2812_host.standins.analogio import AnalogIn
+from stm32_ws2812_host.standins.digitalio import DigitalInOut
+from stm32_ws2812_host.standins.keypad import Keys
 
 from ..bridge.rig import show_noise, strip
 from ..support import sent

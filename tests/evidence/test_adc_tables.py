@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from stm32_ws2812_host.bridge.modules.analogio import AnalogIn
 from stm32_ws2812_host.firmware.boards import BOARDS
+from stm32_ws2812_host.standins.analogio import AnalogIn
 from stm32_ws2812_host.virtual.peripherals import adc_sr
 
 from ..support import ROOT

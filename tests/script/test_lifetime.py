@@ -9,8 +9,11 @@ from textwrap import dedent
 
 import pytest
 
+from stm32_ws2812_host.script.runner import Script
+
 from ..bridge.rig import virtual_bridge
-from ..support import ROOT, cli, command, frames_in_vcd
+from ..support import ROOT, cli, command, frames_in_vcd, sent
+from .rig import launched
 
 START = """\
 import asyncio, atexit, board, multiprocessing, neopixel, queue, signal, sys, threading, time
@@ -45,7 +48,7 @@ def run(script, tmp_path):
     def run(source, *options):
         vcd, stats = tmp_path / "pins.vcd", tmp_path / "stats.json"
         recording = ("--no-display", "--vcd", vcd, "--stats", stats)
-        result = cli("run", script(source), "--virtual", *recording, *options)
+        result = launched(script(source), "--virtual", *recording, *options)
         result.blues = blues(vcd)
         result.seconds = json.loads(stats.read_text())["virtual_ns"] / 1e9
         return result
@@ -153,6 +156,46 @@ def test_seconds_ends_all_threads_whatever_the_signal_handlers(run):
     result = run(source, "--seconds", 0.5)
     assert (result.returncode, result.stderr, result.blues) == (0, "", [1, 2, 0])
     assert result.seconds == pytest.approx(0.5, abs=0.02)
+
+
+def test_a_thread_and_an_exit_handler_that_will_not_end_are_left_behind(run):
+    source = """
+        def stubborn():
+            while True:
+                try:
+                    time.sleep(100)
+                except BaseException:
+                    pass
+
+        threading.Thread(target=stubborn).start()
+        atexit.register(pixels.fill, 1)
+        atexit.register(time.sleep, 100)
+    """
+    result = run(source, "--seconds", 0.1)
+    assert (result.returncode, result.stderr, result.blues) == (0, "", [1])
+
+
+def test_files_that_were_left_open_are_complete_after_ctrl_c(run, tmp_path):
+    result = run(
+        f"log = open({str(tmp_path / 'log')!r}, 'w'); log.write('a'); signal.raise_signal(2)"
+    )
+    assert (result.returncode, result.stderr, (tmp_path / "log").read_text()) == (130, "", "a")
+
+
+@pytest.mark.parametrize(("end", "seconds"), [("sys.exit()", 2), ("sys.exit(2)", 0), ("1 / 0", 0)])
+def test_the_board_runs_on_until_the_time_limit_unless_the_script_fails(run, end, seconds):
+    assert run(end, "--seconds", 2).seconds == pytest.approx(seconds, abs=0.02)
+
+
+def test_a_script_inside_another_program_ends_in_the_same_order(script, board):
+    path = script("""
+        atexit.register(pixels.fill, 3)
+        threading.Timer(1, pixels.fill, [2]).start()
+        pixels.fill(1)
+        sys.exit(7)
+    """)
+    assert Script(path).run(board, None) == 7
+    assert [frame[2] for frame in sent(board.leds("PA7"))] == [1, 2, 3]
 
 
 def test_a_script_that_catches_everything_is_cut_off_with_its_files_complete(run):

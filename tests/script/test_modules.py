@@ -12,17 +12,9 @@ import adafruit_stm32_ws2812 as driver
 
 from ..speedups.test_spi_bus import Bus
 from ..support import ROOT, cli, sent
+from .rig import launched, run
 
 RED, GREEN, BLUE, DARK = (255, 0, 0), (0, 255, 0), (0, 0, 255), (0, 0, 0)
-
-
-def run(bridge, source, **pin_names):
-    """Returns the script's globals, once its last frame is on the LEDs."""
-    names = {}
-    with bridge.install_modules(pin_names):
-        exec(source, names)
-    bridge.wait()
-    return names
 
 
 @pytest.fixture
@@ -39,10 +31,10 @@ def pi_script(tmp_path):
 
 
 def test_a_script_for_a_raspberry_pi_runs_with_the_option_that_its_error_suggests(pi_script):
-    refused = cli("run", pi_script, "--virtual", "blackpill")
+    refused = launched(pi_script, "--virtual", "blackpill")
     assert (refused.returncode, "use --pin D18=PA7" in refused.stderr) == (1, True)
     assert "importlib" not in refused.stderr
-    result = cli("run", pi_script, "--virtual", "blackpill", "--pin", "d18=pa7")
+    result = launched(pi_script, "--virtual", "blackpill", "--pin", "d18=pa7")
     assert "PA7: 2 LEDs, showing #280000 #280000" in result.stdout
 
 
@@ -153,6 +145,17 @@ neopixel.NeoPixel(board.A7, 3)[:] = [rainbowio.colorwheel(hue) for hue in np.lin
 """
     run(board, script)
     assert board.leds("PA7").pixels == [RED, GREEN, BLUE]
+
+
+def test_const_needs_no_import_and_gc_tells_the_memory(board):
+    names = run(board, "import gc\nN = const(3)\nmemory = gc.mem_free(), gc.mem_alloc()")
+    assert (names["N"], min(names["memory"]) > 10**6) == (3, True)
+
+
+def test_a_module_keeps_the_bridge_that_it_was_imported_for(board, feather):
+    first, second = (run(each, "import board, digitalio") for each in (board, feather))
+    assert (first["board"].A0, second["board"].A0) == (board.pins.PA0, feather.pins.PA4)
+    assert first["digitalio"].Pull is second["digitalio"].Pull
 
 
 def test_ticks_are_milliseconds_that_wrap_as_on_a_board(board, monkeypatch):

@@ -7,22 +7,25 @@ import re
 import select
 import signal
 import subprocess
+import sys
+from functools import partial
 
 import pytest
 from PIL import Image, ImageSequence
 
 from ..support import ROOT, cli, command, frames_in_vcd
+from .rig import launched
 
 START = "import board, neopixel, time\npixels = neopixel.NeoPixel(board.A7, 2)\n"
 
 
 @pytest.fixture
 def run(tmp_path):
-    def run(source, *options, board="blackpill"):
+    def run(source, *options, board="blackpill", start=launched):
         (script := tmp_path / "code.py").write_bytes(
             source if isinstance(source, bytes) else source.encode()
         )
-        return cli("run", script, "--virtual", board, *options)
+        return start(script, "--virtual", board, *options)
 
     return run
 
@@ -60,6 +63,56 @@ def test_time_stands_still_while_a_script_computes_and_moves_while_it_polls(run)
         "while time.monotonic() < start + 0.5: pass\nprint('late')"
     )
     assert run(script, "--no-display").stdout == "0.0\nlate\n"
+
+
+def test_every_clock_and_calendar_follows_the_board(run, monkeypatch):
+    monkeypatch.setenv("TZ", "UTC")
+    script = """
+import time
+def clocks():
+    ids = time.CLOCK_REALTIME, time.CLOCK_MONOTONIC
+    return [time.time(), time.perf_counter(), time.monotonic_ns() / 1e9, time.process_time(),
+            *map(time.clock_gettime, ids), time.clock_gettime_ns(ids[0]) / 1e9]
+before = clocks()
+time.sleep(3)
+print([round(now - then) for now, then in zip(clocks(), before)])
+print(time.localtime().tm_sec, time.gmtime(None).tm_sec, time.strftime("%Y %S"))
+print(time.ctime() == time.asctime() == "Sat Jan  1 00:00:03 2000")
+while time.thread_time() < 1: pass
+print(time.strftime("%S"))
+"""
+    lines = run(script, "--no-display").stdout.splitlines()
+    assert lines == ["[3, 3, 3, 0, 3, 3, 3]", "3 3 2000 03", "True", "04"]
+
+
+def test_own_modules_of_any_name_do_not_reach_the_driver_or_the_recordings(run, tmp_path):
+    names = sys.stdlib_module_names - {"time", "code"} | {"numpy", "PIL", "serial", "neopixel"}
+    for name in names:
+        (tmp_path / f"{name}.py").write_text("raise SystemExit(__name__)")
+    files = ("--gif", tmp_path / "a.gif", "--vcd", tmp_path / "a.vcd")
+    result = run(START + "import rpi_ws281x, keypad\npixels.fill(1); time.sleep(0.1)", *files)
+    assert (result.stderr, "#000001" in result.stdout) == ("", True)
+
+
+def test_a_script_does_not_hide_the_module_that_it_is_named_after(tmp_path):
+    (tmp_path / "code.py").write_text("raise SystemExit('code.py ran')")
+    (script := tmp_path / "colorsys.py").write_text("import colorsys, pdb; colorsys.hsv_to_rgb")
+    assert launched(script, "--virtual").stderr == ""
+
+
+def test_a_recording_does_not_overwrite_a_file_that_the_script_is_given(run, tmp_path):
+    (gif := tmp_path / "in.gif").write_text("precious")
+    result = run("", "--gif", gif, "--", gif, "x" * 300, start=partial(cli, "run"))
+    assert (result.returncode, gif.read_text()) == (2, "precious")
+
+
+def test_the_link_and_the_failsafe_reach_the_bridge_and_debug_shows_all(run, monkeypatch):
+    monkeypatch.setenv("STM32_WS2812_DEBUG", "1")
+    script = "import board; bridge = board.A7.core\n"
+    script += "print(bridge.usb.wire.packets > 0, bridge.session.failsafe_s); board.D18"
+    result = run(script, "--link", "usb", "--failsafe", 2, "--no-display")
+    assert result.stdout == "True 2.0\n"
+    assert "target.py" in result.stderr
 
 
 def test_an_empty_endless_loop_still_shows_its_frame_and_stops(run):
@@ -105,7 +158,7 @@ def test_modules_in_lib_light_the_leds_however_they_were_saved(run, tmp_path):
 def test_text_in_a_legacy_encoding_is_refused_by_its_line(run, tmp_path, name):
     source = "# für\nprint('''\ngrün''')".encode("cp1252")
     (tmp_path / "words.py").write_bytes(source)
-    result = run(source if name == "code.py" else "import words")
+    result = run(source if name == "code.py" else "import words", start=partial(cli, "run"))
     assert result.returncode == 1
     assert f"line 3 of {tmp_path / name} is not UTF-8 text; save it as UTF-8" in result.stderr
 

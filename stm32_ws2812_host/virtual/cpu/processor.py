@@ -19,7 +19,7 @@ from ..interrupts import SVCALL
 from .exception_frames import FIRST_EXC_RETURN, ExceptionFrames
 from .look_ahead import Checkpoint
 from .masking import MAY_UNMASK, addresses_after
-from .unicorn_internals import RegisterGroup, instruction_counter
+from .unicorn_internals import RegisterGroup, instruction_counter, new_engine
 
 # DMA reads memory when it catches up, at the end of a slice, so short slices let races show.
 RACING_SLICE_PS = 10 * PS_PER_US
@@ -52,7 +52,7 @@ class Cpu:
         self.on_flash_write: Callable[[int, int, int], None] = fabric.bus.write
         # Told of each register access that the CPU makes: its address, value and whether it wrote.
         self.on_access: Callable[[int, int, bool], None] | None = None
-        self.engine = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
+        self.engine = new_engine()
         self.engine.ctl_set_cpu_model(core.unicorn_model)
         self.engine.ctl_set_tcg_buffer_size(_TRANSLATION_CACHE_BYTES)  # type: ignore[attr-defined]
         self._fabric = fabric

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""The only code that goes behind Unicorn's public Python interface. Both uses are for speed.
+"""The only code that goes behind Unicorn's public Python interface. Most of it is for speed.
 
 emu_start(count=N) makes Unicorn count instructions in C, in two neighbouring fields of its
 engine structure, emu_counter and emu_count. Reading the first gives the exact time of a
@@ -28,6 +28,13 @@ class InstructionCounter(ctypes.Structure):
     limit: int
 
 
+def new_engine() -> unicorn.Uc:
+    """Unicorn would free it in an exit handler, and a later one that used the board would crash."""
+    engine = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
+    vars(engine)["_Uc__finalizer"].atexit = False
+    return engine
+
+
 def instruction_counter(engine: unicorn.Uc) -> InstructionCounter:
     return InstructionCounter.from_address(_address_of(engine) + _counter_offset())
 
@@ -39,7 +46,7 @@ def _address_of(engine: unicorn.Uc) -> int:
 @cache
 def _counter_offset() -> int:
     """Run a loop for two different counts, and see which pair of fields follows both."""
-    engine = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
+    engine = new_engine()
     engine.mem_map(0x1000, 0x1000)
     engine.mem_write(0x1000, _BRANCH_TO_SELF)
     words = (ctypes.c_size_t * _SEARCHED_WORDS).from_address(_address_of(engine))

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from adafruit_stm32_ws2812 import NeoPixel
 
-from ..gpio import AnalogPin, DigitalPin
+from ...bridge.gpio import AnalogPin, DigitalPin
 from .unavailable import reason
 
 RING_PIXELS = 10

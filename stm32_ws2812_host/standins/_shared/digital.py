@@ -1,15 +1,17 @@
 # SPDX-License-Identifier: MIT
-"""``digitalio``"""
+"""``digitalio``, and the part of ``neopixel_write`` that borrows its pin."""
 
 from enum import Enum
 from typing import TypeVar
 
 from adafruit_blinka import ContextManaged
 
-from ..gpio import DigitalPin
-from ..pins import Pin
+from adafruit_stm32_ws2812.output import Output
 
-__all__ = ["DigitalInOut", "Direction", "DriveMode", "Pull"]
+from ...bridge.gpio import DigitalPin
+from ...bridge.packets import LineAction, LineMode
+from ...bridge.pins import Pin
+from .raw_strip import RawStrip
 
 Direction = Enum("Direction", ["INPUT", "OUTPUT"])
 DriveMode = Enum("DriveMode", ["PUSH_PULL", "OPEN_DRAIN"])
@@ -24,9 +26,43 @@ def _one_of(kind: type[Choice], value: object) -> Choice:
     return value
 
 
+class _LendablePin(DigitalPin):
+    def hand_over(self) -> None:
+        """Frees the pin but leaves it low, since LEDs may take a floating line for data."""
+        self.switch_to_output(False)
+        self._session.remove(
+            self, lambda link: self._send_line(link, LineAction.CLOSE, LineMode.LOW)
+        )
+
+    def take_back(self) -> None:
+        self._session.add(self)
+
+
 class DigitalInOut(ContextManaged):
     def __init__(self, pin: Pin) -> None:
-        self._line = DigitalPin(pin)
+        self._plain = _LendablePin(pin)
+        self._strip: Output | None = None
+        self._strip_bytes = 0
+
+    def write_pixels(self, frame: bytes) -> None:
+        """The pin stays a strip's until it is next used as a plain one."""
+        if not self._strip or len(frame) != self._strip_bytes:
+            strip = RawStrip(len(frame))
+            self._line.hand_over()
+            try:
+                self._strip, self._strip_bytes = strip.open(self._plain.pin), len(frame)
+            except BaseException:
+                self._plain.take_back()
+                raise
+        self._strip.write(frame, False)
+
+    @property
+    def _line(self) -> _LendablePin:
+        if strip := self._strip:
+            self._strip = None
+            strip.close()
+            self._plain.take_back()
+        return self._plain
 
     def deinit(self) -> None:
         self._line.deinit()

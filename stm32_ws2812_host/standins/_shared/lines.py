@@ -6,8 +6,8 @@ from contextlib import ExitStack, contextmanager
 
 from adafruit_blinka import ContextManaged
 
-from ..gpio import DigitalPin
-from ..pins import Pin
+from ...bridge.gpio import DigitalPin
+from ...bridge.pins import Pin
 
 
 class OnLines(ContextManaged):

@@ -3,9 +3,10 @@
 
 import time
 
-from .unavailable import partly
+from stm32_ws2812_host.standins._shared.unavailable import other_names, partly
 
 __all__ = ["runtime", "ticks_ms"]
+__getattr__ = other_names(__name__)
 
 TICKS_WRAP_AT = 1 << 29
 

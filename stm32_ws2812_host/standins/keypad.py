@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from adafruit_stm32_ws2812.strip import check_integer, check_number
-
-from ..gpio import MAX_DEBOUNCE_S, DigitalPin
-from ..pins import Pin
-from .lines import OnLines
-from .supervisor import TICKS_WRAP_AT, ticks_ms
-from .unavailable import refusing
+from stm32_ws2812_host.bridge.gpio import MAX_DEBOUNCE_S, DigitalPin
+from stm32_ws2812_host.bridge.pins import Pin
+from stm32_ws2812_host.standins._shared.lines import OnLines
+from stm32_ws2812_host.standins._shared.unavailable import other_names, refusing
+from stm32_ws2812_host.standins.supervisor import TICKS_WRAP_AT, ticks_ms
 
 __all__ = ["Event", "EventQueue", "KeyMatrix", "Keys", "ShiftRegisterKeys"]
+__getattr__ = other_names(__name__)
 
 MAX_EVENTS = 0xFFFF
 
@@ -83,7 +83,7 @@ class EventQueue:
 
 class _Scanner(OnLines):
     def _start(self, line: DigitalPin, key_count: int, max_events: int) -> None:
-        self._now = line.pin.core.session.link.transport.now
+        self._now = lambda: line.pin.core.now
         self._pressed = [False] * key_count
         self.key_count = key_count
         self.events = EventQueue(max_events, self._poll, self._now)

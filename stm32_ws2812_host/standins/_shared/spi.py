@@ -1,17 +1,11 @@
 # SPDX-License-Identifier: MIT
-"""``busio``, as far as ``neopixel_spi`` needs it."""
+"""``busio.SPI``, as far as ``neopixel_spi`` needs it."""
 
 from typing import NoReturn
 
 from adafruit_blinka import Lockable
 
-from ..pins import Pin, checked
-from .unavailable import refusing
-
-__all__ = ["I2C", "SPI", "UART"]
-
-I2C = refusing("busio.I2C")
-UART = refusing("busio.UART")
+from ...bridge.pins import Pin, checked
 
 
 class SPI(Lockable):

@@ -3,10 +3,11 @@
 
 from adafruit_blinka import ContextManaged
 
-from ..gpio import AnalogPin
-from .unavailable import refusing
+from stm32_ws2812_host.bridge.gpio import AnalogPin
+from stm32_ws2812_host.standins._shared.unavailable import other_names, refusing
 
 __all__ = ["AnalogIn", "AnalogOut"]
+__getattr__ = other_names(__name__)
 
 
 class AnalogIn(AnalogPin, ContextManaged):

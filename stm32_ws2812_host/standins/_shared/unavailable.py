@@ -2,10 +2,11 @@
 """What CircuitPython has built in and a bridge cannot offer."""
 
 from collections.abc import Callable
-from typing import NoReturn
+from types import ModuleType
+from typing import Any, NoReturn
 
 #: Blinka has these too, but would look for the pins on the computer itself.
-IN_BLINKA = ("bitbangio", "neopixel_write", "onewireio", "pulseio", "pwmio")
+IN_BLINKA = ("bitbangio", "onewireio", "pulseio", "pwmio")
 
 #: A package of one of these names, such as Blinka's displayio, is used if it is installed.
 MODULES = (
@@ -45,3 +46,37 @@ def partly(name: str, **attributes: object) -> object:
         raise AttributeError(reason(f"{name}.{attribute}"))
 
     return type(name, (), {**attributes, "__getattr__": refuse})()
+
+
+def other_names(
+    name: str,
+    look_up: Callable[[str], Any] | None = None,
+    listing: Callable[[], list[str]] | None = None,
+) -> Callable[[str], Any]:
+    """A module's ``__getattr__``. It looks a name up, or refuses it as what a bridge lacks.
+
+    :param listing: gives the names for ``import *``, where they depend on the bridge.
+    """
+
+    def missing(item: str) -> Any:
+        # A package sends `from board import D18` to the finder, which can say what is wrong.
+        if item == "__path__":
+            return []
+        if item == "__all__" and listing:
+            return listing()
+        if item.startswith("_"):
+            raise AttributeError(f"module {name!r} has no attribute {item!r}")
+        if look_up:
+            return look_up(item)
+        raise AttributeError(reason(f"{name}.{item}"))
+
+    return missing
+
+
+def module(
+    name: str, contents: dict[str, Any], look_up: Callable[[str], Any] | None = None
+) -> ModuleType:
+    """One that has no file."""
+    made = ModuleType(name)
+    vars(made).update(contents, __all__=list(contents), __getattr__=other_names(name, look_up))
+    return made

@@ -4,11 +4,12 @@
 from functools import partial
 
 from adafruit_stm32_ws2812.strip import check_integer
-
-from ..pins import Pin
-from .lines import OnLines
+from stm32_ws2812_host.bridge.pins import Pin
+from stm32_ws2812_host.standins._shared.lines import OnLines
+from stm32_ws2812_host.standins._shared.unavailable import other_names
 
 __all__ = ["IncrementalEncoder"]
+__getattr__ = other_names(__name__)
 
 A, B = 0, 1
 

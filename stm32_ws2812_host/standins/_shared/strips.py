@@ -9,8 +9,8 @@ from adafruit_stm32_ws2812.names import find_chip
 from adafruit_stm32_ws2812.spi import NeoPixel_SPI as OnAnyBus
 from adafruit_stm32_ws2812.strip import check_integer, check_number
 
-from ..pins import Pin, checked
-from .busio import SPI
+from ...bridge.pins import Pin, checked
+from .spi import SPI
 
 MAX_STRANDS = 8
 SLOW_FREQUENCY = 3_200_000  # how Adafruit's driver is asked for 400 kHz
@@ -50,18 +50,18 @@ class NeoPxl8(ParallelNeoPixel):
     def __init__(self, data0: Pin, n: int, *, num_strands: int = 8, **keywords: Any) -> None:
         self.num_strands = check_integer("num_strands", num_strands, 1, MAX_STRANDS)
         rows = _rows(checked(data0).core.free_pins("gpio"), num_strands)
-        if data0 not in rows:
+        if data0.name not in rows:
             raise ValueError(
                 f"{num_strands} strands need as many free pins in a row, and {data0} starts none; "
-                f"pins that do on this board: {', '.join(map(str, rows)) or 'none'}"
+                f"pins that do on this board: {', '.join(rows) or 'none'}"
             )
-        super().__init__(rows[data0], n, **keywords)
+        super().__init__(rows[data0.name], n, **keywords)
 
 
-def _rows(pins: list[Pin], length: int) -> dict[Pin, list[Pin]]:
-    """Each run of consecutive pins of one port, by its first."""
+def _rows(pins: list[Pin], length: int) -> dict[str, list[Pin]]:
+    """Each run of consecutive pins of one port, by the name of its first."""
     return {
-        first: pins[start : start + length]
+        first.name: pins[start : start + length]
         for start, (first, last) in enumerate(zip(pins, pins[length - 1 :], strict=False))
         if last.number - first.number == length - 1 and last.name[:2] == first.name[:2]
     }

@@ -4,7 +4,10 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from stm32_ws2812_host.standins._shared.unavailable import other_names
+
 __all__ = ["PixelMap"]
+__getattr__ = other_names(__name__)
 
 
 class PixelMap:

@@ -1,2 +1,0 @@
-# SPDX-License-Identifier: MIT
-"""CircuitPython's built-in modules, over a bridge's pins. docs/scripts.rst lists them."""

@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: MIT
+"""`run` puts this folder on PYTHONPATH."""
