@@ -6,6 +6,7 @@ BIN := .venv/bin
 C_FILES = $(shell find native tests benchmarks -name '*.[ch]')
 FIRMWARE_SOURCES := $(shell find native/core native/stm32 native/bridge -type f) native/images.py
 IMAGE := stm32_ws2812_host/firmware/images/bluepill.elf
+LOADABLE := stm32_ws2812_host/firmware/images/_loadable.mpy
 
 .PHONY: demo test mutants soak lint docs pictures bench firmware clean
 
@@ -37,7 +38,10 @@ pictures: .venv/dev.installed firmware
 bench: .venv/test.installed firmware
 	$(BIN)/python -m benchmarks
 
-firmware: $(IMAGE)
+firmware: $(IMAGE) $(LOADABLE)
+
+$(LOADABLE): $(shell find native/core native/stm32 native/loadable -type f) | .venv/sim.installed
+	$(BIN)/python native/loadable/build.py
 
 $(IMAGE): $(FIRMWARE_SOURCES) | .venv/sim.installed
 	$(BIN)/python native/images.py

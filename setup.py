@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""Compiles the bridge firmware into the package. Everything else is in pyproject.toml."""
+"""Compiles the machine code into the package. Everything else is in pyproject.toml."""
 
 import runpy
 from pathlib import Path
@@ -13,8 +13,9 @@ ROOT = Path(__file__).resolve().parent
 class BuildWithFirmware(build_py):
     def run(self) -> None:
         super().run()
-        images = runpy.run_path(str(ROOT / "native" / "images.py"))
-        images["build_all"](ROOT if self.editable_mode else Path(self.build_lib))
+        target = ROOT if self.editable_mode else Path(self.build_lib)
+        runpy.run_path(str(ROOT / "native" / "images.py"))["build_all"](target)
+        runpy.run_path(str(ROOT / "native" / "loadable" / "build.py"))["build"](target)
 
 
 setup(cmdclass={"build_py": BuildWithFirmware})

@@ -4,7 +4,8 @@
 from array import array
 from time import sleep
 
-from .stock import SHORTEST_SLEEP_S, BlockingOutput, loadable_core
+from .loader import loadable_core
+from .stock import SHORTEST_SLEEP_S, BlockingOutput
 from .strip import ON_HOST, check_integer, check_number
 from .timing import Plan, misfit, plan_spi, timing_of
 

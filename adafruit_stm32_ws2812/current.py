@@ -16,8 +16,7 @@ def in_wire_order(name: str, values: Any, order: str, highest: float) -> list[fl
 
     A cold white, C, is like W.
     """
-    sized = hasattr(values, "__len__") and not isinstance(values, str)
-    values = list(values) if sized else [values] * 3
+    values = list(values) if isinstance(values, (tuple, list)) else [values] * 3
     if len(values) not in (3, 4):
         raise ValueError(f"{name} must be a number, (R, G, B) or (R, G, B, W), not {values!r}")
     values = [check_number(name, value, 0, highest) for value in values]

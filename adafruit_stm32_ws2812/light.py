@@ -4,7 +4,7 @@
 from array import array
 
 from .current import Meter, in_wire_order
-from .stock import loadable_core
+from .loader import native_shading
 from .strip import check_number
 
 try:
@@ -62,15 +62,6 @@ def shade_frame(
         totals[channel] = total
 
 
-def _fastest_shading() -> Any:
-    try:
-        from _stm32_ws2812 import shade_frame as built_in
-    except ImportError:
-        loadable = loadable_core()
-        return loadable.shade_frame if loadable else shade_frame
-    return built_in
-
-
 class Light:
     """Renders pixels to the bytes that are sent, or to 16-bit levels for dithering.
 
@@ -97,7 +88,7 @@ class Light:
         self.brightness = 1.0
         self._bits = 12 if dither else meter.bits
         self._meter = meter
-        self._shade = _fastest_shading()
+        self._shade = native_shading() or shade_frame
         pixel = order.replace("C", "")
         self._places = bytes([pixel.index(letter) for letter in order.replace("C", "W")])
         self._white = pixel.index("W") if extract_white else -1
@@ -105,9 +96,7 @@ class Light:
         if max_current_ma is not None:
             name = "max_current_ma, idle draw included,"
             self._limit_ma = check_number(name, max_current_ma, meter.dark_ma, 1_000_000_000)
-        if not (hasattr(color_correction, "shape") or color_correction):  # an array has no truth
-            color_correction = 1
-        self._correction = in_wire_order("color_correction", color_correction, order, 1)
+        self._correction = in_wire_order("color_correction", color_correction or 1, order, 1)
         gamma = 1 if gamma is None else check_number("gamma", gamma, 0.1, 5)
         top = 0xFFFF if meter.bits > 8 else 0xFF00
         self._curve = array("H", [round((i / 255) ** gamma * top) for i in range(256)])

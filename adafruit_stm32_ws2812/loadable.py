@@ -6,7 +6,6 @@ peripherals it uses, and may give one to the script. The strip then moves to ano
 """
 
 import atexit
-import gc
 
 import microcontroller
 
@@ -14,6 +13,7 @@ from . import stock
 from ._loadable import call
 from .engines import open_engine
 from .stock import open_switch, sleep
+from .timing import Plan
 
 try:
     from typing import Any, Callable, Sequence
@@ -21,7 +21,6 @@ try:
     from .core import Pin
     from .output import Frame
     from .strip import Request, Sender
-    from .timing import Plan
 except ImportError:
     pass
 
@@ -45,12 +44,12 @@ _REASONS = (
     "the frame is too long for one DMA transfer",
     "the pins are on two ports",
 )
-#: The port lets the heap grow under the stack, and counts that as free.
-_STACK_BYTES = 25_600
 _POLLS = 2_000_000  # some seconds, and a frame lasts less than one
 _LONGEST_RESET_S = 0.005
 
-if not call(_START, int(stock.PART[6:]), microcontroller.cpu.frequency, b"ok", bytearray(b"ok")):
+if not call(
+    _START, int(stock.PART[6:]), microcontroller.cpu.frequency, bytes([111, 107]), bytearray(b"ok")
+):
     raise ImportError("no tables for this chip")
 # The heap is freed right after these handlers. Ctrl-C cannot interrupt one that is machine code.
 atexit.register(call, _FINISH)
@@ -67,20 +66,11 @@ def _number_of(pin: Pin) -> int:
     return 255
 
 
-def can_drive(request: Request) -> bool:
-    """Dithering and resending would need interrupts."""
-    return (
-        request.engine in (None, "spi", "gpio")
-        and not (request.dither or request.chip.timeout_ms)
-        and all(map(routes, request.pins))
-    )
-
-
 def routes(pin: Pin) -> Sequence[tuple[str, int, bool]]:
     found: list[tuple[str, int, bool]] = []
     number = _number_of(pin)
     while route := call(_ROUTE, number, len(found)):
-        found.append(("gpio" if route & 1 else "spi", route & ~3, bool(route & 2)))
+        found.append(("gpio" if route & 1 else "spi", route & ~1, True))
     return found
 
 
@@ -94,22 +84,23 @@ class Output:
     def __init__(self, request: Request, route: int, plan: Plan) -> None:
         chip, pins = request.chip, bytes([_number_of(pin) for pin in request.pins])
         idles_high = int(request.invert != chip.inverted)
+        if plan.divider == 1:  # a timer's edge can wait for the bus, and shorten its bit
+            plan = Plan(1, plan.t0h, plan.t1h, plan.period + 1)
         settings = [pins, route, chip.lane_bytes(request.n, request.order), chip.reset_us]
         settings += [idles_high] + list(plan)
         size = call(_OPEN, b"", *settings)
         if size < 0:
             raise ValueError(_REASONS[-1 - size])
-        gc.collect()
-        free = gc.mem_free() - _STACK_BYTES  # type: ignore[attr-defined]
         try:
             # Unless it has asked for DMA, the script keeps more RAM than this takes.
-            if not request.engine and 2 * size > free:
+            if not request.engine and 2 * size > stock.free_ram():
                 raise MemoryError
             self._memory = bytearray(size)
         except MemoryError:
             raise ValueError(f"the frame needs {size} bytes of RAM")  # noqa: B904
         _outputs.append(self)
-        self.ticks = (plan.t0h, plan.t1h, call(_OPEN, self._memory, *settings))
+        call(_OPEN, self._memory, *settings)
+        self.ticks = plan[1:]
 
     @property
     def busy(self) -> bool:
@@ -159,7 +150,9 @@ class MovingOutput:
         try:
             opened = open_engine(self._core, routes(request.pins[0]), request)
         except ValueError:
-            if stock.refusal(request):
+            from .limits import refusal
+
+            if refusal(request):
                 raise
             opened = stock.open_stock(request, self._lines[0])
         self._output, sender.engine, sender.timing = opened

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: MIT
 """This module is the `Core` of the board that the script runs on, if it has the C module."""
 
-import _stm32_ws2812 as native
+import _stm32_ws2812 as _native
 
 from . import stock
 
 try:
-    from typing import Sequence
+    from typing import TYPE_CHECKING  # noqa: F401 (a board has none, and skips the rest)
 
     from .core import EngineOutput, Pin, Switch
     from .strip import Request
@@ -14,31 +14,26 @@ try:
 except ImportError:
     pass
 
+routes = _native.routes
 sleep = stock.sleep
-
-
-def routes(pin: Pin) -> Sequence[tuple[str, int, bool]]:
-    return native.routes(pin)
+advice = stock.advice
 
 
 def open_strip(request: Request, route: int, plan: Plan) -> EngineOutput:
     chip = request.chip
-    settings = [chip.lane_bytes(request.n, request.order)] + list(plan)
-    settings += [chip.reset_us, request.dither]
+    settings = (
+        [chip.lane_bytes(request.n, request.order)] + list(plan) + [chip.reset_us, request.dither]
+    )
     idles_high = request.invert != chip.inverted
     if idles_high or chip.timeout_ms:
-        if not hasattr(native, "shade_frame"):  # which came with them
+        if not hasattr(_native, "shade_frame"):  # which came with them
             raise ValueError("this _stm32_ws2812 cannot invert or resend; build the firmware again")
         settings += [idles_high, chip.timeout_ms // 2]
-    return native.Output(request.pins, route, *settings)
+    return _native.Output(request.pins, route, *settings)
 
 
 def open_switch(pin: Pin, value: bool, settle: float = 0) -> Switch:
     switch = stock.open_switch(pin, value)
     if routes(pin):
-        native.keep_level(pin)  # after deinit() and a reload, until the pin is next used
+        _native.keep_level(pin)  # after deinit() and a reload, until the pin is next used
     return switch
-
-
-def advice(engine: str | None) -> str:
-    return "try another pin"

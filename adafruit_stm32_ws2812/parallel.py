@@ -26,9 +26,9 @@ class ParallelNeoPixel(NeoPixel):
         super().__init__(pins, n, engine=find_engine(engine or "gpio", ("gpio",)), **args)
 
     def _ws2812_lanes(self, pin: Any, n: int) -> tuple[Pin, ...]:
-        pins = tuple(pin) if isinstance(pin, (tuple, list)) else ()
-        if not 1 <= len(pins) <= 16:
+        lanes = len(pin) if isinstance(pin, (tuple, list)) else 0
+        if not 1 <= lanes <= 16:
             raise ValueError("the list of pins must be 1 to 16 long")
-        if check_integer("n", n, 1, 0xFFFF * len(pins)) % len(pins):
-            raise ValueError(f"n, the total, must be a multiple of {len(pins)}")
-        return pins
+        if check_integer("n", n, 1, 0xFFFF * lanes) % lanes:
+            raise ValueError(f"n, the total, must be a multiple of {lanes}")
+        return tuple(pin)

@@ -2,8 +2,9 @@
 """A strip whose signal comes from an STM32's own peripherals."""
 
 from . import stock
+from .loader import loadable_core
 from .names import find_chip, find_engine
-from .strip import Reading, Request, Strip, check_number
+from .strip import ON_HOST, Reading, Request, Strip, check_number
 
 try:
     from typing import Any
@@ -14,6 +15,9 @@ try:
     from .strip import Sender
 except ImportError:
     pass
+
+if ON_HOST:
+    from stm32_ws2812_host.speedups.scalars import built_in
 
 
 def _core_of(pins: tuple[Pin, ...]) -> Any:
@@ -35,47 +39,40 @@ def _core_of(pins: tuple[Pin, ...]) -> Any:
 
 def _open_output(core: Any, request: Request, sender: Sender) -> Output:
     """On the best of the core's engines. It tells the sender which that is."""
+    headed = None
+    if request.chip.header:
+        from .headers import HeadedOutput
+
+        headed = HeadedOutput(request, sender.meter)
     if routes := core.routes(request.pins[0]):
         from .engines import open_engine
 
         output, sender.engine, sender.timing = open_engine(core, routes, request)
-    elif (loadable := stock.loadable_core()) and loadable.can_drive(request):
+    elif (
+        request.engine in (None, "spi", "gpio")
+        and not (request.dither or request.chip.timeout_ms)  # which take interrupts
+        and (loadable := loadable_core(bool(request.engine)))
+        and loadable.routes(request.pins[0])
+    ):
         output = loadable.MovingOutput(loadable, request, sender)
     else:
         output, sender.engine, sender.timing = stock.open_stock(request)
-    return output
-
-
-def _open_with_header(core: Any, request: Request, sender: Sender) -> Output:
-    if not request.chip.header:
-        return _open_output(core, request, sender)
-    from .headers import HeadedOutput
-
-    return HeadedOutput(request, sender.meter).around(_open_output(core, request, sender))
+    return headed.around(output) if headed else output
 
 
 def _with_supply(
-    output: Output, core: Any, request: Request, sender: Sender, active_low: bool, settle_s: float
+    output: Output, core: Any, request: Request, active_low: bool, settle_s: float
 ) -> Output:
-    """If the supply's pin cannot be had, the output is closed."""
-    pin = request.pins[0]
-    try:
-        if request.power_pin is not None:
-            from .power import SwitchedOutput
+    if request.power_pin is None:
+        if hasattr(request.pins[0], "core"):
+            return output
+        import board  # a computer with a bridge may have none
 
-            sender.switched = SwitchedOutput(output, core, request.power_pin, active_low, settle_s)
-            return sender.switched
-        if not hasattr(pin, "core"):
-            import board
+        if request.pins[0] != getattr(board, "NEOPIXEL", None):
+            return output
+    from .power import with_supply
 
-            if pin == getattr(board, "NEOPIXEL", None):
-                from .power import with_builtin_supply
-
-                return with_builtin_supply(output, core)
-    except BaseException:
-        output.close()
-        raise
-    return output
+    return with_supply(output, core, request.power_pin, active_low, settle_s)
 
 
 def _add_meter(sender: Sender, n: int, *draws: Any) -> None:
@@ -88,7 +85,7 @@ def _add_light(sender: Sender, n: int, bits: int, draws: Any, **options: Any) ->
     """Only if one of the options of `Light`, or the chip's format, calls for it."""
     wanted = [value for value in options.values() if value is not None and value is not False]
     shaded = wanted or bits > 8 or "C" in sender.order
-    if shaded or hasattr(draws[0], "__len__") or draws != (20, 1):
+    if shaded or draws != (20, 1):
         _add_meter(sender, n, draws[0], draws[1], bits)
     if shaded:
         from .light import Light
@@ -148,6 +145,8 @@ class NeoPixel(Strip):
         power_active_low: bool = False,
         power_settle_ms: float = 10,
     ) -> None:
+        if ON_HOST:
+            channel_ma, color_correction = built_in(channel_ma), built_in(color_correction)
         pins = self._ws2812_lanes(pin, n)
         core = _core_of(pins if power_pin is None else pins + (power_pin,))
         chip, engine, dither = find_chip(chip), find_engine(engine), bool(dither)
@@ -173,10 +172,11 @@ class NeoPixel(Strip):
         request = Request(
             pins, n // len(pins), sender.order, chip, engine, dither, bool(invert), power_pin
         )
-        output = _open_with_header(core, request, sender)
-        sender.output = _with_supply(output, core, request, sender, power_active_low, settle_s)
+        output = _open_output(core, request, sender)
+        sender.output = _with_supply(output, core, request, power_active_low, settle_s)
         sender.repeat = dither or bool(chip.timeout_ms)
-        if chip.timeout_ms:  # left without a frame, the LEDs would start their demo
+        # Left without a frame, these LEDs would start their demo; but another strip may have them.
+        if chip.timeout_ms and not getattr(output, "stands_by", False):
             self.show()
 
     def _ws2812_lanes(self, pin: Pin, n: int) -> tuple[Pin, ...]:
@@ -186,7 +186,7 @@ class NeoPixel(Strip):
     def current_ma(self) -> float:
         """The estimated draw of the last frame shown; 0 while ``power_pin`` has the strip off."""
         sender = self._ws2812
-        if sender.switched and not sender.switched.powered:
+        if not getattr(sender.output, "powered", True):
             return 0.0
         if not sender.meter:
             _add_meter(sender, len(self))

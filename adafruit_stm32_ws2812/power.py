@@ -58,7 +58,18 @@ class SwitchedOutput(SuppliedOutput):
         self._switch.value = on != self._off_level
 
 
-def with_builtin_supply(output: Output, core: Core) -> Output:
+def with_supply(output: Output, core: Core, pin: Pin, active_low: bool, settle_s: float) -> Output:
+    """With no `pin`, the supply is the board's own. If it fails, the output is closed."""
+    try:
+        if pin is None:
+            return _with_builtin_supply(output, core)
+        return SwitchedOutput(output, core, pin, active_low, settle_s)
+    except BaseException:
+        output.close()
+        raise
+
+
+def _with_builtin_supply(output: Output, core: Core) -> Output:
     """For ``board.NEOPIXEL``, whose supply some boards switch."""
     import board
 

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: MIT
 """This module is the `Core` of firmware without engines, where the CPU sends each frame itself."""
 
+import gc
 from time import sleep
 
+from .chips import UNIVERSAL
 from .strip import Timing
 
 try:
@@ -23,9 +25,9 @@ except ImportError:
     PART = ""
 ON_F4 = PART.startswith("STM32F4")
 
-_NOMINAL = Timing(t0h_ns=300, t1h_ns=700, period_ns=1250, reset_us=300)
 #: What neopixel_write aims at. The F4's adds its loop to these, and waits three ticks of its clock.
-TIMING = Timing(t0h_ns=286, t1h_ns=741, period_ns=1111, reset_us=2930) if ON_F4 else _NOMINAL
+TIMING = Timing(286, 741, 1111, 2930) if ON_F4 else Timing(300, 700, 1250, 300)
+_STACK_BYTES = 25_600
 
 # In a sleep of 1 ms, CircuitPython 10.2's STM32 port can miss its alarm and never wake.
 SHORTEST_SLEEP_S = 0.002
@@ -49,20 +51,18 @@ class BlockingOutput:
         sleep(SHORTEST_SLEEP_S)  # the latch
 
 
-def loadable_core() -> Any:
-    """Returns loadable.py, if this firmware can load its machine code and the chip is known."""
-    if not ON_F4:
-        return None
-    try:
-        from ._loadable import call  # noqa: F401, I001 (first, as it is quick to fail)
-        from . import loadable
-    except (ImportError, ValueError, MemoryError):
-        return None
-    return loadable
+def free_ram() -> int:
+    """The F4's port lets the heap grow under the stack, and counts that as free."""
+    gc.collect()
+    return gc.mem_free() - _STACK_BYTES  # type: ignore[attr-defined]
 
 
 def routes(pin: Pin) -> Sequence[tuple[str, int, bool]]:
     return ()
+
+
+def advice(engine: str | None) -> str:
+    return "try another pin"
 
 
 def open_switch(pin: Pin, value: bool, settle: float = 0) -> Any:
@@ -80,47 +80,21 @@ def open_switch(pin: Pin, value: bool, settle: float = 0) -> Any:
     raise ValueError(f"{pin!r} is not a pin; use board.X or bridge.pins.X")
 
 
-def refusal(request: Request) -> str | None:
-    """Why ``neopixel_write`` cannot drive the strip, if it cannot."""
-    chip, firmware = request.chip, "an F4 with CircuitPython 10.4 or _stm32_ws2812"
-    if request.dither or chip.timeout_ms or request.engine in ("pwm", "uart"):
-        firmware = "firmware with the built-in module _stm32_ws2812"
-    if request.dither or request.invert:
-        wish = "dither" if request.dither else "invert"
-    elif request.engine not in (None, "bitbang"):
-        wish = f"engine={request.engine!r}"
-    elif chip.header or chip.inverted or chip.timeout_ms:
-        wish = "this chip"
-    elif chip.misfit_ns(*_NOMINAL[:3]):
-        wish = "without NeoPixel_SPI, this chip"
-    else:
-        return None
-    return f"{wish} needs {firmware}, or a Bridge"
-
-
 def open_stock(request: Request, line: Any = None) -> tuple[Output, str, Timing]:
     """Through ``neopixel_write``. Returns the output, its engine and its timing.
 
     :param line: the pin's ``DigitalInOut``, if it has one already.
     """
-    if reason := refusal(request):
-        raise ValueError(reason)
+    if request.chip is not UNIVERSAL or request.engine or request.dither or request.invert:
+        from .limits import check
+
+        check(request, TIMING)
     line = line or open_switch(request.pins[0], False)
     try:
         from neopixel_write import neopixel_write
     except Exception as error:  # Blinka has none for most computers
         line.deinit()
-        if not isinstance(error, ImportError):
-            raise
-        raise ImportError(  # noqa: B904 (a board would print both)
-            "this firmware lacks neopixel_write; put the strip on a MOSI pin, and use "
-            f"neopixel.NeoPixel_SPI(busio.SPI(board.SCK, board.MOSI), {request.n})"
-        )
-    chip, (t0h_ns, t1h_ns, period_ns, _) = request.chip, TIMING
-    # The loop lengthens the period by an unknown time, so that alone is not held against a chip.
-    if chip.misfit_ns(t0h_ns, t1h_ns, 5000) or chip.min_low_ns > period_ns - t1h_ns:
-        print(
-            "Warning: neopixel_write is outside this chip's timing; "
-            "use NeoPixel_SPI, or CircuitPython 10.4 for DMA"
-        )
+        from .limits import explained
+
+        raise explained(error, request)  # noqa: B904 (a board would print both)
     return BlockingOutput(lambda frame: neopixel_write(line, frame), line.deinit), "bitbang", TIMING

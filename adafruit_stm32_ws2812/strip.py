@@ -76,8 +76,6 @@ class Sender:
     #: Applies brightness after gamma, so PixelBuf's own then stays at 1.
     light: Any = None
     meter: Any = None
-    #: The output, if it switches the strip's supply.
-    switched: Any = None
     #: Whether the board goes on sending each frame.
     repeat = False
 

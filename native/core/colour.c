@@ -22,7 +22,7 @@ WS_INLINE uint32_t shade_channel(const struct ws_shading *shading, unsigned chan
     uint32_t gain = shading->gains[channel], rounding = shading->round_down ? 0 : 1u << (shift - 1);
     uint32_t total = 0;
     uint8_t *out = (uint8_t *)target + channel * value_bytes;
-#pragma GCC unroll 4
+    WS_UNROLL(4)
     for (size_t i = 0; i < pixels; i++) {
         const uint8_t *pixel = source + i * pixel_bytes;
         uint32_t light = extract ? after_extraction(shading, pixel, place) : curve[pixel[place]];
@@ -41,8 +41,9 @@ WS_INLINE uint32_t shade_channel(const struct ws_shading *shading, unsigned chan
 void ws_shade(const struct ws_shading *shading, void *target, const uint8_t *source, size_t pixels,
               uint32_t totals[]) {
     for (unsigned i = 0; i < shading->channels; i++) {
-        if (shading->white >= 0) {
-            totals[i] = shade_channel(shading, i, target, source, pixels, shading->bits, true);
+        bool extract = shading->white >= 0;
+        if (extract || !WS_FOR_SPEED) {
+            totals[i] = shade_channel(shading, i, target, source, pixels, shading->bits, extract);
         } else if (shading->bits == 8) {
             totals[i] = shade_channel(shading, i, target, source, pixels, 8, false);
         } else if (shading->bits == 16) {
@@ -62,7 +63,7 @@ void ws_dither(uint8_t *target, const ws_half_word *levels, size_t count, size_t
     uint32_t first = thresholds[refresh & 15] + (uint32_t)position * step;
     // Two levels go at a time, each in its half of a word, and so do their thresholds.
     uint32_t pair = (first & 15) | ((first + step) & 15) << 16;
-#pragma GCC unroll 4
+    WS_UNROLL(4)
     for (size_t pairs = count / 2; pairs; pairs--, levels += 2, target += 2) {
         uint32_t both = WS_UNALIGNED_ACCESS ? *(const ws_unaligned_word *)levels
                                             : levels[0] | (uint32_t)levels[1] << 16;

@@ -3,12 +3,6 @@
 
 #include <stdbool.h>
 
-#ifdef __OPTIMIZE_SIZE__
-#define FOR_SPEED 0
-#else
-#define FOR_SPEED 1
-#endif
-
 // The byte that makes a USART with an inverted output send these ticks, the first of them on top.
 // That one is its start bit, and the last its stop bit. Data goes out from the lowest bit up.
 static uint8_t character_for(unsigned ticks) {
@@ -243,11 +237,11 @@ static void expand_up_to_16(const struct ws_expander *expander, uint8_t *target,
             expand_by_byte(table, target, source, end, size);
         } else if (size == bits && can_borrow(size) && loan) {
             expand_by_loan(loan, target, source, end, size);
-        } else if (size == bits && FOR_SPEED) {
+        } else if (size == bits && WS_FOR_SPEED) {
             expand_by_words(table, target, source, end, size);
         }
     }
-    if (!FOR_SPEED && !by_byte(bits)) {
+    if (!WS_FOR_SPEED && !by_byte(bits)) {
         expand_by_words(table, target, source, end, bits);
     }
 }

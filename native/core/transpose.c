@@ -4,7 +4,7 @@
 // One step of the recursive transposition in Hacker's Delight, section 7-3: swaps the off-diagonal
 // blocks of every square of 2 * size rows.
 WS_INLINE void swap_blocks(uint32_t *rows, unsigned count, unsigned size, uint32_t low_columns) {
-#pragma GCC unroll 16
+    WS_UNROLL(16)
     for (unsigned row = 0; row < count; row++) {
         if (!(row & size)) {
             uint32_t differing = (rows[row] >> size ^ rows[row + size]) & low_columns;
@@ -21,9 +21,9 @@ static void transpose_four(const struct ws_transposer *transposer, ws_half_word 
                            const uint8_t *source) {
     uint32_t rows[WS_MAX_LANES];
     // Eight rows at a time stay in registers.
-#pragma GCC unroll 2
+    WS_UNROLL(2)
     for (unsigned first = 0; first < WS_MAX_LANES; first += 8) {
-#pragma GCC unroll 8
+        WS_UNROLL(8)
         for (unsigned pin = first; pin < first + 8; pin++) {
             rows[pin] = *(const ws_unaligned_word *)(source + transposer->lane_start[pin]);
         }
@@ -34,7 +34,7 @@ static void transpose_four(const struct ws_transposer *transposer, ws_half_word 
     swap_blocks(rows, WS_MAX_LANES, 8, 0x00FF00FF);
 
     uint32_t pins = transposer->pins * 0x00010001u;
-#pragma GCC unroll 16
+    WS_UNROLL(16)
     for (unsigned bit = 0; bit < 16; bit++) {
         uint32_t zeros = pins & ~rows[bit];
         unsigned place = bit ^ 7; // a byte goes out from its top bit down
@@ -50,26 +50,26 @@ static void transpose_four(const struct ws_transposer *transposer, ws_half_word 
 static void transpose_eight_lanes(const uint32_t *lane_start, uint32_t pins, uint8_t *target,
                                   const uint8_t *source) {
     volatile uint32_t rows[8]; // else the compiler mixes the two passes, and spills far more
-#pragma GCC unroll 2
+    WS_UNROLL(2)
     for (unsigned first = 0; first < 8; first += 4) {
         uint32_t four[4];
-#pragma GCC unroll 4
+        WS_UNROLL(4)
         for (unsigned i = 0; i < 4; i++) {
             four[i] = *(const ws_unaligned_word *)(source + lane_start[first + i]);
         }
         swap_blocks(four, 4, 1, 0x55555555);
         swap_blocks(four, 4, 2, 0x33333333);
-#pragma GCC unroll 4
+        WS_UNROLL(4)
         for (unsigned i = 0; i < 4; i++) {
             rows[first + i] = four[i];
         }
     }
-#pragma GCC unroll 4
+    WS_UNROLL(4)
     for (unsigned bit = 0; bit < 4; bit++) {
         uint32_t low = rows[bit], high = rows[bit + 4];
         uint32_t differing = (low >> 4 ^ high) & 0x0F0F0F0F;
         uint32_t zeros[2] = {pins & ~(low ^ differing << 4), pins & ~(high ^ differing)};
-#pragma GCC unroll 8
+        WS_UNROLL(8)
         for (unsigned i = 0; i < 8; i++) { // a byte goes out from its top bit down
             target[i % 4 * 16 + 2 * (7 - bit - i / 4 * 4)] = (uint8_t)(zeros[i / 4] >> i % 4 * 8);
         }

@@ -3,7 +3,7 @@
 
 void ws_copy(uint8_t *target, const uint8_t *source, size_t count) {
     const uint8_t *end = source + count;
-    if ((((uintptr_t)target | (uintptr_t)source) & 3) == 0) {
+    if (WS_FOR_SPEED && (((uintptr_t)target | (uintptr_t)source) & 3) == 0) {
         const uint8_t *blocks_end = end - count % sizeof(ws_four_words);
         for (; source != blocks_end; source += sizeof(ws_four_words)) {
             target = ws_copy_four_words(target, source);

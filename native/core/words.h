@@ -14,6 +14,16 @@
 #endif
 #endif
 
+// Built for size, a loop stays a loop, and serves every case.
+#define WS_PRAGMA(words) _Pragma(#words)
+#ifdef __OPTIMIZE_SIZE__
+#define WS_FOR_SPEED 0
+#define WS_UNROLL(times)
+#else
+#define WS_FOR_SPEED 1
+#define WS_UNROLL(times) WS_PRAGMA(GCC unroll times)
+#endif
+
 #define WS_INLINE static inline __attribute__((always_inline))
 #define WS_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 

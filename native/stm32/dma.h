@@ -15,6 +15,7 @@ enum ws_dma_options {
     WS_DMA_CIRCULAR = 1,
     WS_DMA_INTERRUPT = 2, // at the end, and halfway too if circular
     WS_DMA_RECEIVE = 4,
+    WS_DMA_SAME_ITEM = 8, // again and again, from one place in memory
 };
 
 // By how long an item can wait. Nothing interrupts one that has begun, whatever its priority.

@@ -36,7 +36,8 @@ void ws_dma_open(struct ws_dma *dma) {
 void ws_dma_start(const struct ws_dma *dma, const struct ws_dma_job *job) {
     struct dma_channel_registers *channel = dma->registers;
     bool circular = job->options & WS_DMA_CIRCULAR;
-    uint32_t control = DMA_CCR_MINC | (job->item_bytes / 2u) << DMA_CCR_MSIZE_Pos |
+    uint32_t control = (job->options & WS_DMA_SAME_ITEM ? 0 : DMA_CCR_MINC) |
+                       (job->item_bytes / 2u) << DMA_CCR_MSIZE_Pos |
                        (job->register_bytes / 2u) << DMA_CCR_PSIZE_Pos |
                        (uint32_t)job->priority << DMA_CCR_PL_Pos |
                        (job->options & WS_DMA_RECEIVE ? 0 : DMA_CCR_DIR) |

@@ -42,7 +42,8 @@ void ws_dma_start(const struct ws_dma *dma, const struct ws_dma_job *job) {
     bool circular = job->options & WS_DMA_CIRCULAR;
     uint32_t size = job->item_bytes / 2u;
     uint32_t control =
-        (uint32_t)dma->selector << DMA_S0CR_CHSEL_Pos | DMA_S0CR_MINC | size << DMA_S0CR_MSIZE_Pos |
+        (uint32_t)dma->selector << DMA_S0CR_CHSEL_Pos |
+        (job->options & WS_DMA_SAME_ITEM ? 0 : DMA_S0CR_MINC) | size << DMA_S0CR_MSIZE_Pos |
         size << DMA_S0CR_PSIZE_Pos | (uint32_t)job->priority << DMA_S0CR_PL_Pos |
         (job->options & WS_DMA_RECEIVE ? 0u : MEMORY_TO_PERIPHERAL) << DMA_S0CR_DIR_Pos |
         (circular ? DMA_S0CR_CIRC : 0);

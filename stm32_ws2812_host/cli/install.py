@@ -6,7 +6,9 @@ import click
 import adafruit_stm32_ws2812 as driver
 
 from ..firmware.drives import find_drive, is_circuitpython, named_drive
+from ..firmware.heap_setting import AFFECTED_PARTS, add_setting
 from ..firmware.install import install as install_on
+from ..firmware.outlook import circuitpython_on, outlook
 from ..firmware.scripts import encoding_warnings, first_bytes
 
 
@@ -15,11 +17,16 @@ from ..firmware.scripts import encoding_warnings, first_bytes
 def install(drive: str | None) -> None:
     """Put the board package on a CIRCUITPY drive.
 
-    It replaces any older copy. DRIVE is the drive or any folder, as in E: or /Volumes/CIRCUITPY.
+    It replaces any older copy, and says whether the board gets DMA. DRIVE is the drive or any folder, as in E: or /Volumes/CIRCUITPY.
     Leave it out when exactly one board is plugged in.
     """
     path = find_drive() if drive is None else named_drive(drive)
     click.echo(f"Installed version {driver.__version__} in {install_on(path)}.")
+    firmware = circuitpython_on(path)
+    if firmware and firmware.part in AFFECTED_PARTS and (change := add_setting(path)):
+        click.echo(change)
+    for line in outlook(firmware):
+        click.echo(line)
     for warning in encoding_warnings(first_bytes(path)):
         click.echo(warning, err=True)
     if is_circuitpython(path):

@@ -1,18 +1,23 @@
 # SPDX-License-Identifier: MIT
-"""The board package cut down to what a board runs, with the names that tracebacks show."""
+"""The board package cut down to what a board runs, with private names shortened."""
 
 import ast
+import re
+import symtable
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from string import ascii_letters
 
 import adafruit_stm32_ws2812
 
 PACKAGE = adafruit_stm32_ws2812.__name__
 SOURCES = Path(adafruit_stm32_ws2812.__file__).parent
+LOADABLE = Path(__file__).with_name("images") / "_loadable.mpy"
 FALSE_ON_A_BOARD = ("TYPE_CHECKING", "ON_HOST")
 #: Scripts call and subclass these, so all their arguments keep their names.
 PUBLIC_CLASSES = (*adafruit_stm32_ws2812.__all__, "Strip")
+PRIVATE = re.compile("_[A-Za-z]")
 
 
 def stripped_copy(sources: Path = SOURCES) -> dict[str, bytes]:
@@ -20,12 +25,23 @@ def stripped_copy(sources: Path = SOURCES) -> dict[str, bytes]:
     files = {}
     wanted = ["__init__"]
     while wanted:
-        name = f"{wanted.pop()}.py"
+        module = wanted.pop()
+        if module == LOADABLE.stem:
+            files[f"lib/{PACKAGE}/{LOADABLE.name}"] = _machine_code()
+        name = f"{module}.py"
         path = f"lib/{PACKAGE}/{name}"
         if path not in files and (sources / name).is_file():
             files[path] = strip((sources / name).read_bytes())
             wanted += _siblings_imported(files[path])
     return dict(sorted(files.items()))
+
+
+def _machine_code() -> bytes:
+    if not LOADABLE.is_file():
+        raise FileNotFoundError(
+            f"{LOADABLE} has not been built; install this package with pip, or run make firmware"
+        )
+    return LOADABLE.read_bytes()
 
 
 @cache
@@ -35,12 +51,14 @@ def strip(source: bytes) -> bytes:
 
     tree = _AsOnABoard().visit(ast.parse(source))
     _free_argument_names(tree)
+    _shorten_private_attributes(tree)
     return python_minifier.minify(
         ast.unparse(_ConstantsInPlace().visit(tree)),
         remove_annotations=True,
         remove_literal_statements=True,
         rename_locals=True,
-        preserve_locals=_inner_functions(tree),
+        rename_globals=True,
+        preserve_globals=_public_globals(tree),
         hoist_literals=False,  # each would become a global, which takes heap
         constant_folding=False,  # a board's floats and integers are narrower than ours
         prefer_single_line=False,  # circup reads __version__ to the end of its line
@@ -55,19 +73,37 @@ def _siblings_imported(source: bytes) -> Iterator[str]:
             yield from (alias.name.removeprefix(f"{PACKAGE}.") for alias in node.names)
 
 
-def _inner_functions(tree: ast.AST) -> list[str]:
-    return [node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+def _public_globals(tree: ast.Module) -> list[str]:
+    symbols = symtable.symtable(ast.unparse(tree), "", "exec").get_symbols()
+    bound = (each.get_name() for each in symbols if each.is_local())
+    return [name for name in bound if not PRIVATE.match(name)]
 
 
 def _free_argument_names(node: ast.AST) -> None:
     """Marks arguments without a default as positional, so that the minifier may rename them."""
-    if isinstance(node, ast.ClassDef) and node.name in PUBLIC_CLASSES:
-        return
     if isinstance(node, ast.arguments):
         required = len(node.args) - len(node.defaults)
         node.posonlyargs, node.args = node.args[:required], node.args[required:]
+    public = isinstance(node, ast.ClassDef) and node.name in PUBLIC_CLASSES
     for child in ast.iter_child_nodes(node):
-        _free_argument_names(child)
+        if not public or PRIVATE.match(getattr(child, "name", "")):
+            _free_argument_names(child)
+
+
+def _shorten_private_attributes(tree: ast.Module) -> None:
+    """Those that the module sets or defines, in classes that no script subclasses."""
+    classes = [top for top in tree.body if isinstance(top, ast.ClassDef)]
+    nodes = [node for top in classes if top.name not in PUBLIC_CLASSES for node in ast.walk(top)]
+    methods = [node for node in nodes if isinstance(node, ast.FunctionDef)]
+    uses = [node for node in nodes if isinstance(node, ast.Attribute)]
+    own = {method.name for method in methods}
+    own |= {use.attr for use in uses if isinstance(use.ctx, ast.Store)}
+    private = sorted(name for name in own if PRIVATE.match(name))
+    short = {name: "_" + letter for name, letter in zip(private, ascii_letters, strict=False)}
+    for method in methods:
+        method.name = short.get(method.name, method.name)
+    for use in uses:
+        use.attr = short.get(use.attr, use.attr)
 
 
 class _ConstantsInPlace(ast.NodeTransformer):
@@ -102,6 +138,13 @@ class _AsOnABoard(ast.NodeTransformer):
                 return fallback + node.finalbody
         return node
 
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
+        unused = ast.unparse(node.targets[0]) in (*FALSE_ON_A_BOARD, "__all__")
+        return None if unused else self.generic_visit(node)
+
+    def visit_alias(self, node: ast.alias) -> ast.AST | None:
+        return None if node.name in FALSE_ON_A_BOARD else node
+
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
         """A name that is only declared becomes an empty docstring, which the minifier drops."""
         return self.generic_visit(node) if node.value else ast.Expr(ast.Constant(""))
@@ -119,7 +162,7 @@ class _AsOnABoard(ast.NodeTransformer):
         """
         values: list[ast.expr] = []
         template = ast.Constant(_template(node, values))
-        call = ast.Call(ast.Attribute(template, "format"), values, [])
+        call = ast.Call(ast.Attribute(template, "format", ast.Load()), values, [])
         return self.generic_visit(call)
 
 

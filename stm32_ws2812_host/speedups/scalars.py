@@ -9,11 +9,11 @@ from typing import Any
 
 
 def built_in(value: Any) -> Any:
-    """Returns an index as an ``int``, another real number as a ``float``, and the rest as it is."""
+    """An index becomes an ``int``, another real number a ``float``, and an array a list."""
     if type(value) in (int, float, bool):
         return value
+    if hasattr(value, "tolist"):  # NumPy's scalars have it too
+        return value.tolist()
     with suppress(TypeError):
         return operator.index(value)
-    if getattr(value, "shape", None) == ():  # an array of no dimensions
-        value = value.item()
     return float(value) if isinstance(value, Real | Decimal) else value

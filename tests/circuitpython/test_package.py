@@ -173,7 +173,7 @@ LOADED = """
     prefix = neopixel.__name__ + "."
     hardware.report(*[name[len(prefix):] for name in sys.modules if name.startswith(prefix)])
 """
-STOCK = {"chips", "names", "parallel", "pixels", "spi", "stock", "strip"}
+STOCK = {"chips", "loader", "names", "parallel", "pixels", "spi", "stock", "strip"}
 ENGINES = STOCK | {"engines", "onboard", "timing"}
 
 
@@ -181,7 +181,7 @@ ENGINES = STOCK | {"engines", "onboard", "timing"}
     ("fakes", "options", "modules"),
     [
         ("hardware", "", STOCK),
-        ("hardware", "chip='sk6812'", STOCK),
+        ("hardware", "chip='ws2812b'", STOCK | {"limits"}),
         ("hardware", "gamma=2", STOCK | {"current", "light"}),
         ("hardware", "power_pin=board.NEOPIXEL_POWER", STOCK | {"power"}),
         ("hardware, firmware_module", "", ENGINES),

@@ -75,7 +75,7 @@ def test_the_boards_own_pixel_gets_its_power(platform, name, on):
 
 @pytest.mark.parametrize("keywords", [{"engine": "spi"}, {"chip": "ws2811_400"}, {"dither": True}])
 def test_what_needs_a_core_says_how_to_get_one(platform, keywords):
-    with pytest.raises(ValueError, match=r"needs .* _stm32_ws2812, or a Bridge"):
+    with pytest.raises(ValueError, match=r"needs .*module _stm32_ws2812, or a Bridge"):
         neopixel.NeoPixel(platform.board.D18, 2, **keywords)
     assert platform.outputs == {}
 

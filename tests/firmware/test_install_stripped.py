@@ -8,7 +8,7 @@ from pathlib import Path
 
 import adafruit_stm32_ws2812 as driver
 from stm32_ws2812_host.firmware.install import install, space_taken
-from stm32_ws2812_host.firmware.stripped import PACKAGE, SOURCES, strip, stripped_copy
+from stm32_ws2812_host.firmware.stripped import PACKAGE, PRIVATE, SOURCES, strip, stripped_copy
 
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 
@@ -32,27 +32,26 @@ def test_it_leaves_out_what_only_type_checkers_read():
 
 
 def test_micropython_compiles_every_file(tmp_path):
-    for path in list(install(tmp_path).iterdir()):
+    for path in list(install(tmp_path).glob("*.py")):
         run("mpy-cross", path)
         assert path.with_suffix(".mpy").exists()
 
 
-def test_functions_classes_and_the_arguments_that_scripts_name_keep_their_names():
+def test_public_functions_and_classes_and_the_arguments_that_scripts_name_keep_their_names():
     def names(source):
-        nodes = list(ast.walk(ast.parse(source)))
-        defined = [node for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)]
-        public = [node for node in defined if node.name in (*driver.__all__, "Strip")]
-        arguments = [
-            argument.arg
-            for node in (inner for cls in public for inner in ast.walk(cls))
-            if isinstance(node, ast.arguments)
-            for argument in node.args[1:] + node.kwonlyargs
-        ]
-        return sorted([node.name for node in defined] + arguments)
+        for top in ast.parse(source).body:
+            for node in [top, *(top.body if isinstance(top, ast.ClassDef) else ())]:
+                if isinstance(node, ast.FunctionDef | ast.ClassDef) and is_public(top, node):
+                    yield node.name
+                    if top.name in (*driver.__all__, "Strip") and node is not top:
+                        yield from (each.arg for each in node.args.args[1:] + node.args.kwonlyargs)
+
+    def is_public(*nodes):
+        return not any(PRIVATE.match(node.name) for node in nodes)
 
     for path, data in stripped_copy().items():
         if path.endswith(".py"):
-            assert names(data) == names((SOURCES / Path(path).name).read_bytes())
+            assert set(names((SOURCES / Path(path).name).read_bytes())) <= set(names(data))
 
 
 def test_the_package_never_names_an_argument_that_stripping_renames():
@@ -73,14 +72,12 @@ def test_the_package_never_names_an_argument_that_stripping_renames():
         if keyword.arg
     ]
     assert ("plan_spi", "widths") in named
-    # These take any keyword, and pass it on.
-    lost = [pair for pair in named if pair[1] not in kept[pair[0]]]
-    assert {function for function, _ in lost} <= {"_add_light", "_TM1814"}
+    assert [pair for pair in named if pair[1] not in kept[pair[0]]] == []
 
 
-def test_private_numbers_are_written_out_and_other_names_stay():
+def test_private_numbers_are_written_out_and_public_names_stay():
     source = b"_SIZE = 3\nSIZE = 4\n_ROW = (1, 2)\nprint(_SIZE, SIZE, _ROW)"
-    assert strip(source) == b"SIZE=4\n_ROW=1,2\nprint(3,SIZE,_ROW)"
+    assert strip(source) == b"SIZE=4\nA=1,2\nprint(3,SIZE,A)"
 
 
 def test_what_a_board_never_runs_is_left_out(tmp_path):

@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: MIT
-// The "spi" engine: MOSI alone makes the signal, one symbol of 3 to 16 SPI bits per LED bit.
-#include "../registers/spi.h"
-#include "../gpio.h"
-#include "../output.h"
-
-enum { BYTE_POLLS = 8 * 256 }; // a poll takes a cycle or more, and a byte at most this many
+// The "spi" engine: DMA feeds the ring to an SPI.
+#include "spi.h"
 
 static bool choose_format(const struct ws_request *request, const struct ws_wiring *wiring,
                           struct ws_format *format) {
@@ -15,34 +11,14 @@ static bool choose_format(const struct ws_request *request, const struct ws_wiri
         return false;
     }
     format->encoding = WS_ENCODING_SYMBOLS;
-    uint32_t flip = request->inverted ? ws_pulse(ticks->period, ticks->period) : 0;
-    format->symbols = (struct ws_symbols){.zero = ws_pulse(ticks->t0h, ticks->period) ^ flip,
-                                          .one = ws_pulse(ticks->t1h, ticks->period) ^ flip,
-                                          .bits = (uint8_t)ticks->period};
+    format->symbols = ws_spi_symbols(request);
     format->silence = request->inverted ? 0xFF : 0;
     return true;
 }
 
 static void open(struct ws_output *output, const struct ws_request *request) {
     struct spi_registers *spi = output->registers;
-    uint32_t rate = 0;
-    while (2u << rate < request->divider) {
-        rate++;
-    }
-    // Mode 1, because in mode 0 some parts let MOSI drift after a transfer. Every family comes out
-    // of reset with 8-bit frames.
-    spi->CR1 = SPI_CR1_BIDIMODE | SPI_CR1_BIDIOE | SPI_CR1_SSM | SPI_CR1_SSI | SPI_CR1_MSTR |
-               SPI_CR1_CPHA | rate << SPI_CR1_BR_Pos;
-    spi->CR1 |= SPI_CR1_SPE;
-
-    // MOSI may have either level until a byte has gone out, so the pin is connected only after one.
-    *(volatile uint8_t *)&spi->DR = output->strip.ring.expander.silence;
-    for (unsigned polls = 0; polls < BYTE_POLLS && !(spi->SR & SPI_SR_BSY); polls++) {
-    }
-    for (unsigned polls = 0; polls < 4 * BYTE_POLLS && (spi->SR & SPI_SR_BSY); polls++) {
-    }
-    ws_gpio_connect(output->wiring.function, request->inverted);
-
+    ws_spi_connect(spi, request, output->wiring.function);
     output->ring_job.peripheral = &spi->DR;
     output->ring_job.item_bytes = output->ring_job.register_bytes = 1;
     output->ring_job.priority = WS_DMA_WITHIN_8_TICKS;

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: MIT
+"""Finds machine code, and loads it from the drive where the firmware and the RAM allow."""
+
+import sys
+
+from .stock import ON_F4, free_ram
+
+try:
+    from typing import Any
+except ImportError:
+    pass
+
+#: Twice what loadable.py and its machine code take, so that the script keeps as much.
+_RAM_WANTED = 26_000
+
+
+def loadable_core(at_any_cost: bool = False) -> Any:
+    """Returns loadable.py, or None."""
+    loaded = "adafruit_stm32_ws2812.loadable" in sys.modules
+    if not (ON_F4 and (loaded or at_any_cost or free_ram() > _RAM_WANTED)):
+        return None
+    try:
+        from ._loadable import call  # noqa: F401, I001 (first, as it is quick to fail)
+        from . import loadable
+    except (ImportError, ValueError, MemoryError):
+        return None
+    return loadable
+
+
+def native_shading() -> Any:
+    """Returns the built-in module's ``shade_frame``, or else the loadable one's, or None."""
+    try:
+        from _stm32_ws2812 import shade_frame
+    except ImportError:
+        return getattr(loadable_core(), "shade_frame", None)
+    return shade_frame
