@@ -17,8 +17,8 @@ from ..firmware.scripts import encoding_warnings, first_bytes
 def install(drive: str | None) -> None:
     """Put the board package on a CIRCUITPY drive.
 
-    It replaces any older copy, and says whether the board gets DMA. DRIVE is the drive or any folder, as in E: or /Volumes/CIRCUITPY.
-    Leave it out when exactly one board is plugged in.
+    It replaces any older copy, and says whether the board gets DMA. DRIVE is the drive or any
+    folder, as in E: or /Volumes/CIRCUITPY. Leave it out when exactly one board is plugged in.
     """
     path = find_drive() if drive is None else named_drive(drive)
     click.echo(f"Installed version {driver.__version__} in {install_on(path)}.")

@@ -10,6 +10,7 @@ import adafruit_stm32_ws2812 as driver
 
 from ..bridge.pins import Pins, pin_number
 from ..firmware.boards import Board
+from ..firmware.heap_setting import SETTINGS, with_setting
 from ..firmware.stripped import stripped_copy
 from ..preview.watch import Watch
 from ..virtual.circuitpython import CircuitPythonBoard, is_circuitpython, read_folder
@@ -123,4 +124,7 @@ def drive_contents(copies: Iterable[tuple[Path, str]], with_driver: bool) -> dic
             contents |= {f"{name}/{inner}".lstrip("/"): data for inner, data in inside}
         else:
             contents[name] = path.read_bytes()
+    if with_driver:  # as install would
+        name = next((name for name in contents if name.lower() == SETTINGS), SETTINGS)
+        contents[name] = with_setting(contents.get(name, b""))
     return contents
