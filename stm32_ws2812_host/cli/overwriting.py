@@ -21,10 +21,10 @@ MAX_ENTRIES = 20_000
 OWN_FILES = Path(__file__).parents[1] / "firmware" / "images"
 
 
-def refuse_overwriting(ctx: click.Context) -> None:
+def refuse_overwriting(ctx: click.Context, *further_inputs: Path) -> None:
     """Outputs are the values of type `OUTPUT_FILE`. Every other path among them is an input."""
     outputs: list[tuple[str, Path]] = []
-    inputs = [OWN_FILES]
+    inputs = [OWN_FILES, *further_inputs]
     for parameter in ctx.command.params:
         value = ctx.params.get(parameter.name or "")
         for item in value if isinstance(value, tuple) else [value]:

@@ -27,6 +27,7 @@ from .options import (
     refuse_mixed_target,
     refuse_recording_without_virtual,
 )
+from .overwriting import refuse_overwriting
 
 if TYPE_CHECKING:
     from ..wall.layout import Layout
@@ -188,7 +189,10 @@ def _from_file(path: Path) -> Layout:
     from ..wall.layout_file import read_layout
 
     refuse_given(PANEL_OPTIONS, "describes one panel; with --layout, put it in that file")
-    return read_layout(path)
+    layout = read_layout(path)
+    files = [lane.file for lane in layout.lanes if lane.file]
+    refuse_overwriting(click.get_current_context(), *files)
+    return layout
 
 
 def _panel(options: dict[str, Any]) -> Layout:

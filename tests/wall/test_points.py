@@ -103,3 +103,10 @@ def test_a_terminal_shows_every_led_of_a_ring_within_its_width(radius):
 )
 def test_a_mistake_in_the_points_is_named_and_lights_nothing(refusal, lane, words):
     assert words in refusal(png([[RED]]), wall(lane))
+
+
+def test_a_recording_never_overwrites_the_file_of_points(refusal):
+    Path("ring.csv").write_text("0,0")
+    options = wall('points = "ring.csv"') + " --stats ring.csv"
+    assert "would overwrite the input ring.csv" in refusal(png([[RED]]), options)
+    assert Path("ring.csv").read_text() == "0,0"
