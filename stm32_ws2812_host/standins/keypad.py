@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from adafruit_stm32_ws2812.strip import check_integer, check_number
-from stm32_ws2812_host.bridge.gpio import MAX_DEBOUNCE_S, DigitalPin
+from stm32_ws2812_host.bridge.gpio import MAX_DEBOUNCE_S, MAX_THRESHOLD, DigitalPin
 from stm32_ws2812_host.bridge.pins import Pin
 from stm32_ws2812_host.standins._shared.lines import OnLines
 from stm32_ws2812_host.standins._shared.unavailable import other_names, refusing
@@ -105,9 +105,8 @@ class _Scanner(OnLines):
         self._scan()
 
 
-def _debounce_s(interval: float, threshold: int) -> float:
-    check_number("interval", interval, 0, 60)
-    return min(interval * check_integer("debounce_threshold", threshold, 1, 127), MAX_DEBOUNCE_S)
+def _interval_s(interval: float) -> float:
+    return float(min(check_number("interval", interval, 0, 60), MAX_DEBOUNCE_S))
 
 
 class Keys(_Scanner):
@@ -129,7 +128,8 @@ class Keys(_Scanner):
             for key_number, line in enumerate(self._lines):
                 line.switch_to_input(
                     ("down" if value_when_pressed else "up") if pull else None,
-                    debounce_s=_debounce_s(interval, debounce_threshold),
+                    debounce_s=_interval_s(interval),
+                    debounce_threshold=debounce_threshold,
                     on_change=partial(self._note_level, key_number),
                 )
             self._scan()
@@ -160,7 +160,11 @@ class KeyMatrix(_Scanner):
     ) -> None:
         if not row_pins or not column_pins:
             raise ValueError("a matrix needs at least one row and one column")
-        self._interval_s = _debounce_s(interval, debounce_threshold)
+        self._interval_s = _interval_s(interval)
+        # In time, not in scans, which come only when the script looks.
+        threshold = check_integer("debounce_threshold", debounce_threshold, 1, MAX_THRESHOLD)
+        self._steady_s = (threshold - 1) * self._interval_s
+        self._differs_since: dict[int, float] = {}  # by key number
         self._columns_to_anodes = columns_to_anodes
         self._width = len(column_pins)
         with self._claiming([*row_pins, *column_pins]) as lines:
@@ -178,15 +182,25 @@ class KeyMatrix(_Scanner):
 
     def _poll(self) -> None:
         all_up = all(anode.value for anode in self._anodes)
-        if (any(self._pressed) or not all_up) and self._now() >= self._next_scan:
+        if (any(self._pressed) or self._differs_since or not all_up) and (
+            self._now() >= self._next_scan
+        ):
             self._scan()
+
+    def _note_once_steady(self, key_number: int, pressed: bool) -> None:
+        now = self._now()
+        since = self._differs_since.pop(key_number, now)
+        if now - since >= self._steady_s:
+            self._note(key_number, pressed)
+        elif pressed != self._pressed[key_number]:
+            self._differs_since[key_number] = since
 
     def _scan(self) -> None:
         for cathode_number, cathode in enumerate(self._cathodes):
             self._pull_low([cathode])
             for anode_number, anode in enumerate(self._anodes):
                 place = (cathode_number, anode_number)[:: 1 if self._columns_to_anodes else -1]
-                self._note(self.row_column_to_key_number(*place), not anode.value)
+                self._note_once_steady(self.row_column_to_key_number(*place), not anode.value)
         self._pull_low(self._cathodes)  # so that any key shows without a scan
         self._next_scan = self._now() + self._interval_s
 

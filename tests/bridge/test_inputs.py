@@ -148,6 +148,19 @@ def test_a_bouncing_key_is_one_press(board):
     assert events(keys) == [(0, True), (0, False)]
 
 
+def test_with_a_threshold_a_glitch_is_no_press_even_after_a_reset(board):
+    keys = keys_on(board, "PA0", debounce_threshold=5)
+    for _ in range(2):
+        for start_ms, length_ms in [(1, 1.2), (100, 70), (300, 90)]:
+            press(board, "PA0", start_ms / 1000, length_ms / 1000)
+        board.sleep(0.29)
+        assert events(keys) == []
+        board.sleep(0.25)
+        assert events(keys) == [(0, True), (0, False)]
+        board.machine.reset()
+        board.sleep(0.05)
+
+
 def test_a_press_survives_the_loss_of_every_report_of_it(board):
     keys, cable = keys_on(board, "PA0"), Cable(board)
     cable.to_host = lambda data: b""
@@ -190,6 +203,17 @@ def test_a_matrix_finds_the_key_that_joins_a_row_to_a_column(board):
         key.down = False
         board.sleep(0.03)
         assert events(matrix) == [(5, False)]
+
+
+@pytest.mark.parametrize(("held_s", "expected"), [(0.03, []), (0.15, [(0, True), (0, False)])])
+def test_a_matrix_with_a_threshold_takes_only_a_steady_key(board, held_s, expected):
+    matrix = KeyMatrix((board.pins.PB0,), (board.pins.PB5,), debounce_threshold=5)
+    press(board, "PB5", 0.02, held_s)
+    seen = []
+    for _ in range(35):
+        board.sleep(0.01)
+        seen += events(matrix)
+    assert seen == expected
 
 
 def test_a_pin_has_one_user_and_a_refusal_takes_nothing(board):

@@ -38,7 +38,8 @@ def test_an_input_gets_flash_it_again_and_leaves_its_pin_free(board, use):
 def test_the_second_reads_keys_and_knobs(second_release, flashed_with):
     board = flashed_with(second_release)
     board.drive("PA1", 0.5)
-    knob, key = AnalogIn(board.pins.PA1), keys(board)
+    knob = AnalogIn(board.pins.PA1)
+    key = Keys([board.pins.PA7], value_when_pressed=False, debounce_threshold=2)
     for level in (1, 0, 1):
         board.drive("PA7", level)
         board.sleep(0.06)
