@@ -76,9 +76,26 @@ static void transpose_eight_lanes(const uint32_t *lane_start, uint32_t pins, uin
     }
 }
 
+// One lane needs no transposing, only its pin in the place of each zero.
+static void spread_four(uint32_t pin, ws_half_word *target, const uint8_t *source) {
+    for (unsigned byte = 0; byte < 4; byte++, target += 8) {
+        uint32_t zeros = ~(uint32_t)source[byte];
+#pragma GCC unroll 8
+        for (unsigned bit = 0; bit < 8; bit++) {
+            uint32_t all = (uint32_t)((int32_t)(zeros << (24 + bit)) >> 31);
+            __asm__("" : "+r"(all)); // or the compiler makes a branch of it
+            target[bit] = (uint16_t)(pin & all);
+        }
+    }
+}
+
 // Skips a half of the port that has no lanes.
 static void transpose_four(const struct ws_transposer *transposer, ws_half_word *target,
                            const uint8_t *source) {
+    if (!(transposer->pins & (transposer->pins - 1))) {
+        spread_four(transposer->pins, target, source);
+        return;
+    }
     for (unsigned half = 0; half < 2; half++) {
         uint32_t pins = transposer->pins >> 8 * half & 0xFF;
         if (pins) {

@@ -8,7 +8,6 @@ from typing import Any
 from adafruit_stm32_ws2812.strip import Request
 from adafruit_stm32_ws2812.timing import Plan
 
-from ..firmware.boards import BOARDS
 from .errors import BridgeError, OldFirmwareError, StripTooLongError
 from .link import Link
 from .packets import (
@@ -42,11 +41,12 @@ class RemoteOutput:
     settle_s = 0.0
     ticks: tuple[int, ...]
     dma_use = DmaUse.NONE  # also with firmware that does not say
+    _board_takes_turns = False  # whether it keeps a solitary strip alone without our help
 
     def __init__(
         self, session: Session, request: Request, route: int, clock_hz: int, plan: Plan
     ) -> None:
-        pins, n, order, chip, _, dither, invert, _ = request
+        pins, n, order, chip, self.engine, dither, invert, _ = request
         self.pins = tuple(pins)
         self.number = 0  # chosen by open()
         self.dither = dither
@@ -54,7 +54,7 @@ class RemoteOutput:
         self.repeats = dither or bool(chip.timeout_ms)
         lane_bytes = chip.lane_bytes(n, order)
         self.frame_bytes = lane_bytes * len(pins) * (2 if dither else 1)
-        self.frame_s = 0.0  # known once it is open
+        self.bit_s = self.frame_s = 0.0  # known once it is open
         self._lane_bits, self._tick_s = 8 * lane_bytes, plan[0] / clock_hz
         self._reset_s = chip.reset_us / 1e6
         #: While set, write() leaves the frame for a `SyncGroup` to send.
@@ -104,9 +104,9 @@ class RemoteOutput:
         self._opened = answer
         self.ticks = unpack("3H", answer)
         # Time-outs grow with this, so the board's word for it is not enough.
-        bit_s = min(self.ticks[2] * self._tick_s, LONGEST_BIT_S)
-        self.frame_s = self._lane_bits * bit_s + self._reset_s
-        (self.dma_use,) = unpack("6xB", answer + b"\0")
+        self.bit_s = min(self.ticks[2] * self._tick_s, LONGEST_BIT_S)
+        self.frame_s = self._lane_bits * self.bit_s + self._reset_s
+        self.dma_use, self._board_takes_turns = unpack("6xB?", answer + bytes(2))
 
     def _dma_neighbours(self) -> list["RemoteOutput"]:
         outputs = (each for each in self._session.resources if isinstance(each, RemoteOutput))
@@ -114,35 +114,33 @@ class RemoteOutput:
 
     @property
     def takes_turns(self) -> bool:
-        """Whether the link and the other strips must be quiet during each of its frames."""
-        solitary = self.dma_use == DmaUse.SOLITARY
-        return solitary and (not self._session.link.usb or bool(self._dma_neighbours()))
-
-    def _repeating_obstacle(self) -> str | None:
-        """A strip that sends frames unasked cannot take turns."""
-        if self.repeats and self.takes_turns:
-            board = BOARDS.get(self._session.identity.board)
-            if board and not board.usb:
-                return self._cause_and_remedy
-            return f"{self._cause_and_remedy}, or make this the only strip of a bridge on USB"
-        for other in self._dma_neighbours() if self.dma_use else ():
-            if other.repeats and other.dma_use == DmaUse.SOLITARY:
-                return f"{other._cause_and_remedy} on {other.pins[0]}"
-        return None
+        """Whether it has neighbours that must be quiet during each of its frames."""
+        return self.dma_use == DmaUse.SOLITARY and bool(self._dma_neighbours())
 
     @property
-    def _cause_and_remedy(self) -> str:
-        need = "on this chip the gpio engine needs DMA to itself"
-        if self.dither:
-            return f"{need}, and with dither it never pauses: drop dither"
-        return f"{need}, and these LEDs get frames at any time: use another engine"
+    def needs_quiet_link(self) -> bool:
+        """The second release's firmware keeps a solitary strip alone only with the host's help."""
+        needs_help = self.dma_use == DmaUse.SOLITARY and not self._board_takes_turns
+        return needs_help and (self.takes_turns or not self._session.link.usb)
+
+    def _repeating_obstacle(self) -> str | None:
+        """The host cannot help with frames that the board sends unasked."""
+        solitary = (each for each in self._dma_neighbours() if each.dma_use == DmaUse.SOLITARY)
+        disturbed = self.dma_use and any(each.repeats for each in solitary)
+        if (self.repeats and self.needs_quiet_link) or (disturbed and not self._board_takes_turns):
+            return (
+                "this firmware's gpio engine cannot dither or resend beside the UART or another "
+                "strip; flash it again with `stm32-ws2812 flash`"
+            )
+        return None
 
     def _too_long(self, needed: int, free: int) -> StripTooLongError:
         fitting = max(0, self._leds + (free - needed - 2 * WORD) // self._bytes_per_led)
         fitting -= fitting % len(self.pins)
+        remedy = f"about {fitting} would fit, or" if fitting else "no strip would fit;"
         return StripTooLongError(
             f"{self._leds} LEDs need {needed} bytes of the board's RAM and {free} are free; "
-            f"about {fitting} would fit, or deinit() another strip",
+            f"{remedy} deinit() another strip",
             self._leds,
             fitting,
         )
@@ -157,7 +155,7 @@ class RemoteOutput:
         start = 0
         while start < len(frame):
             end = start + link.payload_bytes // WORD * WORD
-            if end >= len(frame) and self.takes_turns:
+            if end >= len(frame) and self.needs_quiet_link:
                 argument |= PixelFlags.ALONE.value
             yield argument | (0 if start else PixelFlags.FIRST.value), frame[start:end]
             start = end

@@ -30,8 +30,8 @@ def _output_of(strip: Any) -> RemoteOutput:
 
 def _able_to_start_together(outputs: list[RemoteOutput]) -> list[RemoteOutput]:
     """A strip that takes turns is the only one of its board."""
-    soloists = {output.pins[0].core: output for output in outputs[::-1] if output.takes_turns}
-    return [output for output in outputs if soloists.get(output.pins[0].core, output) is output]
+    alone = {output.pins[0].core: output for output in outputs[::-1] if output.takes_turns}
+    return [output for output in outputs if alone.get(output.pins[0].core, output) is output]
 
 
 class SyncGroup:
@@ -77,8 +77,8 @@ class SyncGroup:
     def show(self) -> None:
         """Loads every strip's frame and starts them together. Returns as they start.
 
-        With a strip that :ref:`takes turns <taking-turns>`, it returns at that frame's end, and
-        the other strips of that board go out just before the rest.
+        If a strip :ref:`takes turns <taking-turns>`, the other strips of its board go out just
+        before the rest.
 
         :raises BridgeError: if a board does not answer, or did not see the wire rise.
         """
@@ -109,11 +109,11 @@ class SyncGroup:
             )
 
     def _let_frames_pass(self, links: Mapping[Bridge, Link], leader: Bridge) -> None:
-        """A strip that takes turns with its link must end before the next step is sent."""
+        """A strip that needs a quiet link must end before the next step is sent."""
         frames_s = {
             output.pins[0].core: output.frame_s
             for output in _able_to_start_together(self._outputs)
-            if output.takes_turns
+            if output.needs_quiet_link
         }
         passed_s = frames_s.get(leader, 0)  # the leader has held its reply back for as long
         ends = {b: links[b].transport.now() + frames_s[b] - passed_s for b in frames_s}

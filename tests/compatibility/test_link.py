@@ -21,6 +21,19 @@ with host.VirtualBoard("bluepill", firmware=pathlib.Path(sys.argv[1]).read_bytes
     pixels.wait()
     print(host.__file__, board.leds("PA7").pixels, board.leds("PA7").violations, sep="\\n")
 """
+OLD_HOST_ON_GPIO = """
+import pathlib, sys, adafruit_stm32_ws2812 as neopixel, stm32_ws2812_host as host
+with host.VirtualBoard("bluepill", firmware=pathlib.Path(sys.argv[1]).read_bytes()) as board:
+    strips = [neopixel.NeoPixel(pin, 1) for pin in (board.pins.PB12, board.pins.PA7)]
+    group = host.SyncGroup(strips)
+    for pixels in strips:
+        pixels.fill((1, 2, 3))
+    for _ in range(3):
+        group.show()
+    group.wait()
+    for pixels in strips:
+        print(board.leds(pixels.pin).pixels, board.leds(pixels.pin).violations)
+"""
 OLD_HOST_ON_A_UART_PIN = """
 import sys, adafruit_stm32_ws2812 as neopixel, stm32_ws2812_host as host
 with host.Bridge(sys.argv[1]) as bridge:
@@ -84,6 +97,21 @@ def test_the_second_works_on_usb_and_comes_back_after_unplugging(second_release,
     board.usb.plug()
     pixels.wait()
     assert sent(board.leds("PA7")) == [frame, frame]
+
+
+def test_the_seconds_gpio_engine_still_gets_a_quiet_link(second_release, flashed_with):
+    board = flashed_with(second_release, bus_timing="worst")
+    with pytest.raises(ValueError, match=r"cannot dither or resend.*flash it again"):
+        neopixel.ParallelNeoPixel([board.pins.PB8, board.pins.PB9], 2, dither=True)
+    pixels = strip(board, 10, pin="PB12", engine="gpio", chip="ws2813")
+    frames = [show_noise(pixels, seed) for seed in range(6)]
+    pixels.wait()
+    assert sent(board.leds("PB12")) == frames
+
+
+def test_the_released_host_drives_todays_gpio_engine(release):
+    said = release.python("-c", OLD_HOST_ON_GPIO, ROOT / IMAGES / "bluepill.elf")
+    assert said.splitlines() == ["[(1, 2, 3)] []"] * 2
 
 
 def test_what_the_first_lacks_gets_flash_it_again_and_the_rest_goes_on(first_release, flashed_with):

@@ -10,9 +10,6 @@ from stm32_ws2812_host.preview.scene import colors_of
 from ..formats import COLORS, TM1814_HEADER, WIRE
 from ..support import BOARD_ENGINES, Edges, sent
 
-# There, the engine takes turns with the UART, so it cannot resend.
-OUT_OF_REACH = {("bluepill", "gpio", "tm1814"), ("nucleo_f072", "gpio", "tm1814")}
-
 
 def strip(board, chip, n=1, pin="PA7", **options):
     return neopixel.NeoPixel(board.pins[pin], n, chip=chip, **options)
@@ -27,18 +24,12 @@ def shown(pixels, board, color):
 @pytest.mark.parametrize(("name", "engine"), BOARD_ENGINES)
 def test_each_chip_gets_its_format_from_its_name_alone(boards, name, engine):
     board = boards(name)
-    refused = set()
     for chip, frame in WIRE.items():
-        try:
-            pixels = strip(board, chip, 2, engine=engine)
-        except ValueError:
-            refused.add((name, engine, chip))
-            continue
+        pixels = strip(board, chip, 2, engine=engine)
         pixels[:] = [color[: pixels.bpp] for color in COLORS]
         pixels.deinit()
         assert sent(board.leds("PA7"))[-2] == frame, chip
         assert board.level("PA7") == (chip == "tm1814")
-    assert refused == {each for each in OUT_OF_REACH if each[:2] == (name, engine)}
 
 
 def test_the_strip_stays_rgb_or_rgbw_and_reads_back_what_was_written(board):

@@ -101,14 +101,9 @@ def refreshes(board, pin, count):
     return np.array([list(frame) for frame in sent(leds)[first : first + count]])
 
 
-def link_for_dither(name, engine):
-    """On its UART, the Blue Pill's gpio engine takes turns, which dithering cannot."""
-    return "usb" if (name, engine) == ("bluepill", "gpio") else "uart"
-
-
 @pytest.mark.parametrize(("name", "engine"), DESIGN_ENGINES)
 def test_dithering_averages_to_the_exact_level_without_the_host(boards, name, engine):
-    board = boards(name, link=link_for_dither(name, engine))
+    board = boards(name)
     values = bytes([0, 30, 61, 97, 180, 255])
     pixels = neopixel.NeoPixel(
         board.pins.PA7, 2, engine=engine, pixel_order="RGB", gamma=2.2, brightness=0.3, dither=True
@@ -151,7 +146,7 @@ def test_a_new_frame_never_tears_a_dithered_one(board, engine):
 
 @pytest.mark.parametrize(("name", "engine"), [*DESIGN_ENGINES, ("blackpill", None)])
 def test_dithering_is_refused_beyond_the_longest_length_that_keeps_100_hz(boards, name, engine):
-    board = boards(name, link=link_for_dither(name, engine))
+    board = boards(name)
     with pytest.raises(ValueError, match="100 Hz") as error:
         neopixel.NeoPixel(board.pins.PA7, 5000, engine=engine, dither=True)
     longest = int(re.search(r"at most (\d+) LEDs", str(error.value))[1])

@@ -87,14 +87,8 @@ def test_deinit_releases_the_pin_so_that_the_demo_starts(board):
     assert leds.demos_ps == [leds.frames[-1].end_ps + 450 * PS_PER_MS]
 
 
-def test_a_board_without_usb_is_not_told_to_use_it(boards):
-    with pytest.raises(ValueError, match="frames at any time: use another engine; pins free"):
-        lit(boards("nucleo_f072"), engine="gpio")
-
-
-def test_a_blue_pills_gpio_engine_can_resend_only_on_usb(boards):
-    with pytest.raises(ValueError, match="frames at any time: use another engine, or make this"):
-        lit(boards("bluepill"), engine="gpio")
-    lit(board := boards("bluepill", link="usb"), engine="gpio")
+@pytest.mark.parametrize("name", ["bluepill", "nucleo_f072"])
+def test_a_gpio_engine_that_needs_dma_to_itself_resends_beside_the_uart(boards, name):
+    lit(board := boards(name), engine="gpio")
     board.sleep(0.25)
     assert resent(board.leds("PA7"), 1) == [LIT] * 2

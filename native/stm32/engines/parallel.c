@@ -8,6 +8,7 @@
 // Only set and reset registers are written, so the port's other pins are never touched. To
 // invert the signal, the two registers change places.
 #include "../gpio.h"
+#include "../routes.h"
 #include "timer.h"
 
 enum dma_role { RAISE_ALL, LOWER_ALL, LOWER_ZEROS };
@@ -36,13 +37,21 @@ static unsigned cycles_per_bit(const struct ws_request *request, unsigned pins) 
     return REFILL + encode + (request->dither ? DITHER * request->lanes : 0);
 }
 
+// With what the link leaves of the CPU, but never so long that LEDs would latch.
+static uint16_t shortest_fed_period(const struct ws_request *request,
+                                    const struct ws_wiring *wiring) {
+    unsigned cycles =
+        cycles_per_bit(request, wiring->claim.pins) * 256 / (256u - request->link_load);
+    unsigned longest = ws_route_clock_hz(wiring) / 1000000 * WS_MAX_PERIOD_NS / 1000;
+    return (uint16_t)ws_min(cycles, longest - longest_wait());
+}
+
 static void open(struct ws_output *output, const struct ws_request *request) {
     struct tim_registers *timer = output->registers;
     const struct ws_wiring *wiring = &output->wiring;
     output->ticks.period += longest_wait(); // or a late edge would make its bit too short
-    unsigned fed = cycles_per_bit(request, wiring->claim.pins) * 256 / (256u - request->link_load);
-    if (output->ticks.period < fed) {
-        output->ticks.period = (uint16_t)fed;
+    if (output->ticks.period < shortest_fed_period(request, wiring)) {
+        output->ticks.period = shortest_fed_period(request, wiring);
     }
     timer->ARR = output->ticks.period - 1u;
     // RAISE_ALL is the update, or a channel that keeps its compare value of 0.
