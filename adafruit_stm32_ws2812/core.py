@@ -34,6 +34,9 @@ class Switch(Protocol):
 
 
 class Core(Protocol):
+    """A core may also have ``choose_plan(request, engine, clock_hz)``, or else the cheapest plan
+    is taken."""
+
     def routes(self, pin: Pin) -> Sequence[tuple[str, int, bool]]:
         """The ways to drive a pin, cheapest first, as ``(engine, clock_hz, free)``.
 

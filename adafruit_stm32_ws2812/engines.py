@@ -50,10 +50,11 @@ def _open_route(
 ) -> tuple[Output, Timing, int]:
     """Also returns how many of a lane's LEDs the route can refresh as often as they need."""
     chip = request.chip
-    plan = plan_for(engine, chip, hz)
+    choose = getattr(core, "choose_plan", None)  # a bridge has the time for faster ones
+    plan = choose(request, engine, hz) if choose else plan_for(engine, chip, hz)
     # Bit-banging knows its period only once it is open, so a strip too long to dither is opened
     # short, to learn what length would work.
-    leds = _leds_in_time(request, timing_of(plan, hz, chip.reset_us))
+    leds = leds_in_time(request, timing_of(plan, hz, chip.reset_us))
     output = core.open_strip(Request(request.pins, leds, *request[2:]), route, plan)
     try:
         plan = check(chip, Plan(plan.divider, *output.ticks), hz)
@@ -61,10 +62,11 @@ def _open_route(
         output.close()
         raise
     timing = timing_of(plan, hz, chip.reset_us)
-    return output, timing, min(leds, _leds_in_time(request, timing))
+    return output, timing, min(leds, leds_in_time(request, timing))
 
 
-def _leds_in_time(request: Request, timing: Timing) -> int:
+def leds_in_time(request: Request, timing: Timing) -> int:
+    """How many of a lane's LEDs can be refreshed as often as they need."""
     if not request.dither:
         return request.n
     lane_bytes = (_REFRESH_US - timing.reset_us) * 1000 // (8 * timing.period_ns)

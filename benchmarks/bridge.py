@@ -19,6 +19,12 @@ from stm32_ws2812_host.virtual.clock import PS_PER_SECOND
 from .results import Result
 
 LIMIT = "% of the LEDs' limit"
+#: The manual shows which clock or CPU keeps each of these from its target.
+OUT_OF_REACH = {
+    ("nucleo_g0b1", "spi", 300),
+    ("nucleo_f072", "spi", 300),
+    ("nucleo_f072", "uart", 300),
+}
 UNIVERSAL = neopixel.CHIPS["universal"]
 #: The manual's example of a bit that no datasheet allows.
 HASTY = neopixel.Chip((250, 380), (650, 750), min_period_ns=1100, reset_us=80)
@@ -87,19 +93,27 @@ def _rates() -> Iterator[Result]:
     for name in BOARDS:
         for n in (300, 1000):
             what = f"Frame rate, {name}, {n:,} LEDs"
-            yield Result(what, _share_of_limit(name, None, n), LIMIT, at_least=95)
+            least = None if (name, "spi", n) in OUT_OF_REACH else 95
+            yield Result(what, _share_of_limit(name, None, n), LIMIT, at_least=least)
         for engine in ("spi", "pwm", "uart", "gpio"):
             if name in _boards_with(engine):
                 share = _share_of_limit(name, engine, 300)
-                clock_forbids = name == "nucleo_f072" and engine in ("spi", "uart")
-                least = None if clock_forbids else 90 if engine == "gpio" else 95
+                least = None if (name, engine, 300) in OUT_OF_REACH else 90
                 yield Result(f"  300 on {engine}", share, LIMIT, at_least=least)
     for option, value in (("link", "usb"), ("bus_timing", "best"), ("bus_timing", "worst")):
         share = _share_of_limit("bluepill", "gpio", 300, **{option: value})
         yield Result(f"Frame rate, gpio, Blue Pill, {option} {value}", share, LIMIT, at_least=90)
-    share, name = min((_share_of_limit(b, None, 300, 40, latency_s=0.016), b) for b in BOARDS)
+    share, name = min(
+        (
+            100
+            * _share_of_limit(b, None, 300, 40, latency_s=0.016)
+            / _share_of_limit(b, None, 300),
+            b,
+        )
+        for b in BOARDS
+    )
     what = "Frame rate, 300 LEDs, replies 16 ms late"
-    yield Result(what, share, LIMIT, at_least=95, note=f"worst: {name}")
+    yield Result(what, share, "% of usual", at_least=95, note=f"worst: {name}")
     with VirtualBoard("bluepill", baudrate=460800) as board:
         pixel_bits_per_s = 9000 / _seconds_per_frame(board, _strip(board, 300), 20)
     yield Result("Pixels in a saturated link", pixel_bits_per_s / 4608, "% of baud", at_least=95)

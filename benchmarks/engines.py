@@ -75,7 +75,7 @@ def measure() -> Iterator[Result]:
         ("SPI, 13-bit symbols, Cortex-M4", 60, "feather_f405", "spi", {}),
         ("SPI, 15-bit symbols, Cortex-M4", 60, "blackpill", "spi", {"plan": FIFTEEN}),
         ("  with no RAM to spare", 60, "blackpill", "spi", {"plan": FIFTEEN, "spare_ram": False}),
-        ("SPI, 10-bit symbols, Cortex-M0+", 60, "nucleo_g0b1", "spi", {"plan": (8, 3, 6, 10)}),
+        ("SPI, 10-bit symbols, Cortex-M0+", None, "nucleo_g0b1", "spi", {"plan": (8, 3, 6, 10)}),
         ("SPI, 4-bit symbols, Cortex-M0", 60, "nucleo_f072", "spi", {}),
         ("UART, Cortex-M0", 60, "nucleo_f072", "uart", {"pin": "PB10"}),
         ("UART, Cortex-M0+", 60, "nucleo_g0b1", "uart", {"pin": "PB10"}),

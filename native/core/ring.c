@@ -116,8 +116,7 @@ size_t ws_ring_borrow(struct ws_ring *ring, uint8_t *memory, size_t bytes) {
     size_t total = (size_t)WS_GUARD_SLOTS + ring->lane_bytes + ring->tail_slots;
     size_t half = best_half(total, WS_MAX_HALF_SLOTS, 1);
     size_t both = table + ws_align(2 * half * ring->slot_bytes);
-    bool wide = ring->slot_bytes > 8 && ring->slot_bytes <= 16;
-    bool worth_it = wide && total > WS_LONG_FRAME_SLOTS && both <= bytes;
+    bool worth_it = table && total > WS_LONG_FRAME_SLOTS && both <= bytes;
     ring->for_frames = worth_it ? (struct ws_halves){memory + table, (uint16_t)half} : ring->own;
     return worth_it ? both : table;
 }

@@ -82,8 +82,8 @@ static inline bool ws_ring_is_framed(const struct ws_ring *ring) {
 size_t ws_ring_memory(const struct ws_format *format);
 void ws_ring_init(struct ws_ring *ring, const struct ws_format *format, uint8_t *memory);
 
-// As ws_expander_borrow(). A long frame of such symbols also borrows the largest ring, since they
-// fill the usual one so soon. The ring must not be sending a frame.
+// As ws_expander_borrow(). With its table, a long frame also borrows the largest ring, since wide
+// symbols fill the usual one so soon. The ring must not be sending a frame.
 size_t ws_ring_borrow(struct ws_ring *ring, uint8_t *memory, size_t bytes);
 
 // Begins a transmission of `frame`, or of silence alone if it is NULL. Returns its slots.

@@ -23,6 +23,7 @@ from .failsafe import checked_failsafe
 from .link import Link
 from .packets import ENGINES, LineMode, Operation, Status
 from .pins import Pin, Pins
+from .planning import choose_plan
 from .ports import PORT_VARIABLE, describe_likely_ports, find_port
 from .process import call_last_at_exit
 from .reports import Health, Identity, Route, parse_health, parse_routes
@@ -169,17 +170,27 @@ class Bridge:
     # The core interface, as in adafruit_stm32_ws2812/core.py.
 
     def routes(self, pin: Pin) -> list[Route]:
-        """The ways to drive a pin, cheapest first: ``(engine, clock_hz, free)``."""
+        """The ways to drive a pin, best first: ``(engine, clock_hz, free)``."""
         return [route for _, route in self._numbered_routes(pin)]
 
     def _numbered_routes(self, pin: Pin) -> list[tuple[int, Route]]:
-        """Cheapest first, each with the number that the firmware has for it."""
-        known = bytes([len(ENGINES)])
-        reply = self.session.run(lambda link: link.request(Operation.ROUTES, pin.number, known))
+        """Each with the number that the firmware has for it."""
+        count = bytes([len(ENGINES)])
+        reply = self.session.run(lambda link: link.request(Operation.ROUTES, pin.number, count))
         routes = parse_routes(reply.payload)
         if not routes:
             raise ValueError(f"the firmware on {self.port} cannot drive {pin}")
-        return sorted(enumerate(routes), key=lambda each: CHEAPEST_FIRST.index(each[1].engine))
+        known = BOARDS.get(self.identity.board)
+        doubts = known.doubts if known else {}
+        return sorted(
+            enumerate(routes),
+            key=lambda each: (each[1].engine in doubts, CHEAPEST_FIRST.index(each[1].engine)),
+        )
+
+    def choose_plan(self, request: Request, engine: str, clock_hz: int) -> Plan:
+        """The shortest bit that the board has the time for, beside its other strips."""
+        others = [output for output in self.outputs if output.pins[0] not in request.pins]
+        return choose_plan(self.identity, others, request, engine, clock_hz)
 
     def free_pins(self, engine: str | None = None) -> list[Pin]:
         """The pins on which a strip could be opened now."""
@@ -209,15 +220,16 @@ class Bridge:
         invert: bool = False,
     ) -> RemoteOutput:
         """A bare output, which shares its pins with no other, and stays lit when it is closed."""
-        request = Request(pins, n, order, chip, None, dither, invert, None)
-        route, (_, clock_hz, _) = self._numbered_routes(pins[0])[route]
+        route, (engine, clock_hz, _) = self._numbered_routes(pins[0])[route]
+        request = Request(pins, n, order, chip, engine, dither, invert, None)
         output = RemoteOutput(self.session, request, route, clock_hz, plan)
         with self._opening(request):
             output.open()
         return output
 
     def open_strip(self, request: Request, route: int, plan: Plan) -> StripOutput:
-        route, (_, clock_hz, _) = self._numbered_routes(request.pins[0])[route]
+        route, (engine, clock_hz, _) = self._numbered_routes(request.pins[0])[route]
+        request = request._replace(engine=engine)
         output = StripOutput(self.session, request, route, clock_hz, plan)
         output.reopening = partial(self._opening, request, again=True)
         output.open_or_stand_by(partial(self._opening, request))
