@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 """Finds the cheapest engine that is free and meets the chip's timing, and opens it."""
 
-from .strip import Request
+from .strip import ON_HOST, Request
 from .timing import Plan, check, plan_for, timing_of
 
 try:
@@ -50,8 +50,10 @@ def _open_route(
 ) -> tuple[Output, Timing, int]:
     """Also returns how many of a lane's LEDs the route can refresh as often as they need."""
     chip = request.chip
-    choose = getattr(core, "choose_plan", None)  # a bridge has the time for faster ones
-    plan = choose(request, engine, hz) if choose else plan_for(engine, chip, hz)
+    plan = plan_for(engine, chip, hz)
+    if ON_HOST:  # noqa: SIM102 (`install` strips this block)
+        if hasattr(core, "choose_plan"):  # a bridge has the time for faster plans
+            plan = core.choose_plan(request, engine, hz)
     # Bit-banging knows its period only once it is open, so a strip too long to dither is opened
     # short, to learn what length would work.
     leds = leds_in_time(request, timing_of(plan, hz, chip.reset_us))
