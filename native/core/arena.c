@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: MIT
 #include "arena.h"
 
+static uint8_t *end_of(struct ws_strip *strip) {
+    return (uint8_t *)strip + strip->arena_bytes;
+}
+
 static size_t gap_from(const struct ws_arena *arena, const uint8_t *start) {
     const uint8_t *end = arena->end;
     for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
-        const struct ws_tenant *tenant = &arena->tenants[i];
-        if (tenant->strip && tenant->start >= start && tenant->start < end) {
-            end = tenant->start;
+        const uint8_t *taken = (const uint8_t *)arena->strips[i];
+        if (taken && taken >= start && taken < end) {
+            end = taken;
         }
     }
     return (size_t)(end - start);
@@ -16,9 +20,9 @@ uint8_t *ws_arena_largest_gap(const struct ws_arena *arena, size_t *bytes) {
     uint8_t *largest = arena->start;
     *bytes = gap_from(arena, largest);
     for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
-        const struct ws_tenant *tenant = &arena->tenants[i];
-        if (tenant->strip && gap_from(arena, tenant->start + tenant->bytes) > *bytes) {
-            largest = tenant->start + tenant->bytes;
+        struct ws_strip *strip = arena->strips[i];
+        if (strip && gap_from(arena, end_of(strip)) > *bytes) {
+            largest = end_of(strip);
             *bytes = gap_from(arena, largest);
         }
     }
@@ -28,9 +32,8 @@ uint8_t *ws_arena_largest_gap(const struct ws_arena *arena, size_t *bytes) {
 size_t ws_arena_free_at_end(const struct ws_arena *arena) {
     const uint8_t *used = arena->start;
     for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
-        const struct ws_tenant *tenant = &arena->tenants[i];
-        if (tenant->strip && tenant->start + tenant->bytes > used) {
-            used = tenant->start + tenant->bytes;
+        if (arena->strips[i] && end_of(arena->strips[i]) > used) {
+            used = end_of(arena->strips[i]);
         }
     }
     return (size_t)(arena->end - used);
@@ -38,7 +41,7 @@ size_t ws_arena_free_at_end(const struct ws_arena *arena) {
 
 // A strip that repeats its frames may be sending at any time, so no loan could be taken back.
 static struct ws_strip *borrower(const struct ws_arena *arena, unsigned number) {
-    struct ws_strip *strip = arena->tenants[number].strip;
+    struct ws_strip *strip = arena->strips[number];
     return strip && !ws_strip_can_repeat(strip) ? strip : NULL;
 }
 

@@ -6,15 +6,9 @@
 
 enum { WS_MAX_STRIPS = 8 };
 
-struct ws_tenant {
-    struct ws_strip *strip; // NULL if the place is free
-    uint8_t *start;
-    size_t bytes;
-};
-
 struct ws_arena {
     uint8_t *start, *end;
-    struct ws_tenant tenants[WS_MAX_STRIPS];
+    struct ws_strip *strips[WS_MAX_STRIPS]; // NULL where the place is free
 };
 
 // The start of the largest stretch that no strip needs, and its size. What is on loan counts as

@@ -19,7 +19,7 @@ enum ws_status ws_handle_failsafe(struct ws_device *device, const struct ws_comm
         return WS_OK;
     }
     struct ws_strip *strip =
-        command->argument < WS_MAX_STRIPS ? device->arena.tenants[command->argument].strip : NULL;
+        command->argument < WS_MAX_STRIPS ? device->arena.strips[command->argument] : NULL;
     if (!strip || command->length != STRIP_BYTES || payload[0] > lane_size(strip) ||
         payload[2] > WS_LINE_HIGH) {
         return ws_malformed(reply);
@@ -53,14 +53,14 @@ static void darken(struct ws_device *device) {
     struct ws_failsafe *failsafe = &device->failsafe;
     while (failsafe->darkening && ws_abandon_sync(device) && !ws_any_busy(device)) {
         if (failsafe->next < WS_MAX_STRIPS) {
-            struct ws_strip *strip = device->arena.tenants[failsafe->next++].strip;
+            struct ws_strip *strip = device->arena.strips[failsafe->next++];
             if (strip) {
                 show_black(device, strip);
             }
             continue;
         }
         for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
-            const struct ws_strip *strip = device->arena.tenants[i].strip;
+            const struct ws_strip *strip = device->arena.strips[i];
             if (strip && strip->off.has_supply) {
                 ws_port_line_set(strip->off.supply, (enum ws_line_mode)strip->off.supply_mode);
             }

@@ -69,7 +69,7 @@ static inline bool ws_has_pin(const struct ws_device *device, ws_pin pin) {
 
 static inline bool ws_any_busy(const struct ws_device *device) {
     for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
-        const struct ws_strip *strip = device->arena.tenants[i].strip;
+        const struct ws_strip *strip = device->arena.strips[i];
         if (strip && ws_strip_busy(strip)) {
             return true;
         }

@@ -51,7 +51,8 @@ bool ws_port_route(ws_pin pin, unsigned index, struct ws_route *route);
 enum ws_status ws_port_check(const struct ws_request *request, size_t *memory_bytes,
                              struct ws_text *reason);
 
-// `request` has just passed ws_port_check(). `memory` is aligned, and DMA can reach it.
+// `request` has just passed ws_port_check(). `memory` is aligned, and DMA can reach it. The strip
+// lies at its start.
 struct ws_strip *ws_port_open(const struct ws_request *request, void *memory);
 
 // What the strip really sends. Only bit-banging, and the gpio engine's period, differ from the

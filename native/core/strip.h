@@ -30,6 +30,7 @@ struct ws_strip {
     uint8_t *volatile queued;
     uint8_t *volatile current;
     uint32_t frame_bytes;
+    uint32_t arena_bytes; // on a bridge: all of its memory, from this structure on
     volatile uint32_t frames, late_refills;
     uint16_t halves_left; // 0 if the rest of the transmission is in the ring, and ends by itself
     uint16_t resend_ms, quiet_ms;

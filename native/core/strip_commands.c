@@ -61,7 +61,7 @@ enum ws_status ws_handle_open(struct ws_device *device, const struct ws_command 
                               struct ws_text *reply) {
     struct ws_request request;
     unsigned number = command->argument % OPEN_EXTENDED;
-    if (number >= WS_MAX_STRIPS || device->arena.tenants[number].strip ||
+    if (number >= WS_MAX_STRIPS || device->arena.strips[number] ||
         !parse_request(device, command, &request)) {
         return ws_malformed(reply);
     }
@@ -82,7 +82,8 @@ enum ws_status ws_handle_open(struct ws_device *device, const struct ws_command 
         return WS_NOT_YET;
     }
     struct ws_strip *strip = ws_port_open(&request, memory);
-    device->arena.tenants[number] = (struct ws_tenant){strip, memory, needed};
+    strip->arena_bytes = (uint32_t)needed;
+    device->arena.strips[number] = strip;
     ws_arena_lend_spare(&device->arena);
     struct ws_ticks ticks = ws_port_ticks(strip);
     ws_put(reply, ticks.t0h, 2);
@@ -147,12 +148,12 @@ static enum ws_status pixels(struct ws_device *device, struct ws_strip *strip,
     return WS_OK;
 }
 
-static bool close_strip(struct ws_tenant *tenant) {
-    if (!ws_strip_wind_down(tenant->strip)) {
+static bool close_strip(struct ws_strip **place) {
+    if (!ws_strip_wind_down(*place)) {
         return false;
     }
-    ws_port_close(tenant->strip);
-    tenant->strip = NULL;
+    ws_port_close(*place);
+    *place = NULL;
     return true;
 }
 
@@ -160,7 +161,7 @@ enum ws_status ws_handle_strip(struct ws_device *device, const struct ws_command
                                struct ws_text *reply) {
     unsigned number =
         command->argument & (command->operation == WS_PIXELS ? WS_PIXELS_STRIP : 0xFF);
-    struct ws_strip *strip = number < WS_MAX_STRIPS ? device->arena.tenants[number].strip : NULL;
+    struct ws_strip *strip = number < WS_MAX_STRIPS ? device->arena.strips[number] : NULL;
     if (!strip) {
         return ws_refuse(reply, WS_BAD_REQUEST, "no such strip");
     }
@@ -168,7 +169,7 @@ enum ws_status ws_handle_strip(struct ws_device *device, const struct ws_command
     case WS_PIXELS:
         return pixels(device, strip, command, reply);
     case WS_CLOSE:
-        return close_strip(&device->arena.tenants[number]) ? WS_OK : WS_NOT_YET;
+        return close_strip(&device->arena.strips[number]) ? WS_OK : WS_NOT_YET;
     case WS_WAIT:
         if (ws_strip_busy(strip)) {
             return WS_NOT_YET;
@@ -189,7 +190,7 @@ enum ws_status ws_handle_strip(struct ws_device *device, const struct ws_command
 bool ws_close_all_strips(struct ws_device *device) {
     device->loading = NULL;
     for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
-        if (device->arena.tenants[i].strip && !close_strip(&device->arena.tenants[i])) {
+        if (device->arena.strips[i] && !close_strip(&device->arena.strips[i])) {
             return false;
         }
     }

@@ -80,10 +80,9 @@ void ws_server_close(struct ws_server *server) {
     struct ws_device *device = &server->link.device;
     ws_strips_drop_held();
     for (unsigned i = 0; i < WS_MAX_STRIPS; i++) {
-        struct ws_tenant *tenant = &device->arena.tenants[i];
-        if (tenant->strip) {
-            ws_finish_and_close(tenant->strip, WS_TO_THE_END);
-            tenant->strip = NULL;
+        if (device->arena.strips[i]) {
+            ws_finish_and_close(device->arena.strips[i], WS_TO_THE_END);
+            device->arena.strips[i] = NULL;
         }
     }
     device->held = 0;

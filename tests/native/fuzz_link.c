@@ -118,7 +118,7 @@ static size_t invent_command(const struct ws_link *link, uint8_t *body) {
     body[0] = (uint8_t)(below(2) ? WS_PIXELS : below(WS_FAILSAFE + 2));
     body[1] = (uint8_t)(link->expected + (below(16) ? 0 : below(256)));
     body[2] = (uint8_t)(below(16) ? below(WS_MAX_STRIPS) : below(256));
-    const struct ws_strip *strip = link->device.arena.tenants[body[2] % WS_MAX_STRIPS].strip;
+    const struct ws_strip *strip = link->device.arena.strips[body[2] % WS_MAX_STRIPS];
     if (body[0] == WS_HELLO) {
         length = link->in_session && below(20) ? below(4) : 4;
         body[0] = link->in_session && below(4) ? WS_HEALTH : WS_HELLO;
