@@ -19,12 +19,8 @@ from stm32_ws2812_host.virtual.clock import PS_PER_SECOND
 from .results import Result
 
 LIMIT = "% of the LEDs' limit"
-#: The manual shows which clock or CPU keeps each of these from its target.
-OUT_OF_REACH = {
-    ("nucleo_g0b1", "spi", 300),
-    ("nucleo_f072", "spi", 300),
-    ("nucleo_f072", "uart", 300),
-}
+#: The manual shows which clock or CPU keeps these engines from their target.
+OUT_OF_REACH = {"nucleo_g0b1": (None, "spi", "uart"), "nucleo_f072": ("spi", "uart")}
 UNIVERSAL = neopixel.CHIPS["universal"]
 #: The manual's example of a bit that no datasheet allows.
 HASTY = neopixel.Chip((250, 380), (650, 750), min_period_ns=1100, reset_us=80)
@@ -91,15 +87,14 @@ def _cost() -> Iterator[Result]:
 
 def _rates() -> Iterator[Result]:
     for name in BOARDS:
-        for n in (300, 1000):
-            what = f"Frame rate, {name}, {n:,} LEDs"
-            least = None if (name, "spi", n) in OUT_OF_REACH else 95
-            yield Result(what, _share_of_limit(name, None, n), LIMIT, at_least=least)
-        for engine in ("spi", "pwm", "uart", "gpio"):
-            if name in _boards_with(engine):
+        share = _share_of_limit(name, None, 1000)
+        yield Result(f"Frame rate, {name}, 1,000 LEDs", share, LIMIT, at_least=95)
+        for engine in (None, "spi", "pwm", "uart", "gpio"):
+            if engine is None or name in _boards_with(engine):
                 share = _share_of_limit(name, engine, 300)
-                least = None if (name, engine, 300) in OUT_OF_REACH else 90
-                yield Result(f"  300 on {engine}", share, LIMIT, at_least=least)
+                target = 90 if engine == "gpio" else 95
+                least = None if engine in OUT_OF_REACH.get(name, ()) else target
+                yield Result(f"  300 on {engine or 'the default'}", share, LIMIT, at_least=least)
     for option, value in (("link", "usb"), ("bus_timing", "best"), ("bus_timing", "worst")):
         share = _share_of_limit("bluepill", "gpio", 300, **{option: value})
         yield Result(f"Frame rate, gpio, Blue Pill, {option} {value}", share, LIMIT, at_least=90)
