@@ -66,6 +66,7 @@ class _Line:
         self, mode: LineMode, debounce_ms: int | None = None, threshold: int = 1
     ) -> None:
         def send(link: Link) -> None:
+            self._require_open()  # another thread may just have closed it
             if debounce_ms is None:
                 self._send_line(link, LineAction.SET, mode)
             else:
@@ -73,7 +74,8 @@ class _Line:
             self._mode, self._debounce_ms, self._threshold = mode, debounce_ms, threshold
 
         self._require_open()
-        self._session.run(send)
+        # An input may be read next, so it cannot wait for its turn.
+        (self._session.command if debounce_ms is None else self._session.run)(send)
 
     def _let_go(self, link: Link, action: LineAction) -> None:
         try:
@@ -107,7 +109,8 @@ class _Line:
         session, transport = self._session, self._session.link.transport
         if transport.real_time:
             sleep(0)  # or a loop that only reads would keep other threads from the link
-        session.tend_unless_busy(0 if transport.real_time else VIRTUAL_READ_S)
+        if not session.link.at_work:  # else the reports are being taken in just now
+            session.tend_unless_busy(0 if transport.real_time else VIRTUAL_READ_S)
         restores, since = session.restores, transport.now()
         while (reading := session.link.readings.get(self.pin.number)) is None:
             if session.restores != restores:
@@ -162,8 +165,8 @@ class DigitalPin(_Line):
         :param pull: None, ``"up"`` or ``"down"``.
         :param debounce_s: how long the board ignores the pin after each change: 0 to 0.255.
         :param on_change: gets the new level after every change, even one that is over before the
-            script looks. Any thread may call it, so keep it short. A frame that it shows goes
-            out after the call in progress.
+            script looks. Any thread may call it, so keep it short. Frames that it shows, and
+            outputs that it sets, follow the call in progress.
         :param debounce_threshold: how many samples, `debounce_s` apart, must agree before a change
             counts: 1 to 127. Above 1, a short glitch is no change.
         """

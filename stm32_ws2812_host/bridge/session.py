@@ -238,7 +238,7 @@ class Session:
         """Takes in what has arrived. A thread that has the link does that anyway, so this does
         not wait for it to finish."""
         with self.guard.call(timeout_s) as is_free:
-            if is_free and not self.link.at_work:
+            if is_free:
                 self.run(lambda link: self.tend(timeout_s))  # run() reports a board that is away
 
     def _keep_tending(self) -> None:

@@ -98,6 +98,30 @@ def test_on_change_may_read_and_show_in_the_middle_of_a_frame(board):
     assert (sent(board.leds("PA7")), sent(board.leds("PB15"))) == (frames, [b"\0\0\1"])
 
 
+def test_on_change_may_set_an_output_in_the_middle_of_a_frame(board):
+    pixels, button, lamp = (
+        strip(board, LEDS),
+        DigitalPin(board.pins.PA0),
+        DigitalPin(board.pins.PB8),
+    )
+    button.switch_to_input("down", on_change=lamp.switch_to_output)
+    assert not button.value
+    board.drive("PA0", 1)
+    frame = show_noise(pixels, 0)
+    pixels.wait()
+    assert (sent(board.leds("PA7")), board.level("PB8")) == ([frame], True)
+
+
+def test_on_change_may_read_a_pin_for_the_first_time(board):
+    button, switch, seen = DigitalPin(board.pins.PA0), DigitalPin(board.pins.PA1), []
+    button.switch_to_input("down", on_change=lambda level: seen.append(switch.value))
+    assert not button.value
+    board.drive("PA1", 1)
+    board.drive("PA0", 1)
+    board.sleep(0.02)
+    assert seen == [True]
+
+
 class Stalled(threading.Thread):
     """Begins `action`, and stops just before its first call to the board until go_on()."""
 
@@ -137,6 +161,15 @@ def test_a_thread_that_is_overtaken_by_deinit_gets_the_error_and_harms_no_other_
     heir.fill(7)
     heir.wait()
     assert (sent(board.leds("PA7")), sent(board.leds("PB15"))) == ([bytes(3)], [b"\0\0\7"])
+
+
+def test_nor_does_it_set_a_pin_that_has_a_new_owner(board):
+    lamp = DigitalPin(board.pins.PB8)
+    thread = Stalled(board, lambda: lamp.switch_to_output(True))
+    lamp.deinit()
+    DigitalPin(board.pins.PB8).switch_to_output(False)
+    assert "PB8 has been deinitialized" in str(thread.go_on())
+    assert board.level("PB8") is False
 
 
 def light_in_the_middle_of_deinit(board, pixels):

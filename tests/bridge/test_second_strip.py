@@ -78,6 +78,13 @@ def test_dithering_goes_on_until_the_second_strip_shows(board):
     assert sent(leds)[-1] == frame
 
 
+def test_a_second_tm1814_strip_does_not_begin_with_black(board):
+    neopixel.NeoPixel(board.pins.PA7, 2, chip="tm1814").fill((1, 2, 3, 4))
+    neopixel.NeoPixel(board.pins.PA7, 2, chip="tm1814").wait()
+    board.sleep(neopixel.CHIPS["tm1814"].timeout_ms / 1000 + 0.01)
+    assert (board.leds("PA7").pixels, board.leds("PA7").demos_ps) == ([(1, 2, 3, 4)] * 2, [])
+
+
 def test_a_second_strip_that_is_refused_changes_nothing(boards):
     board = boards("bluepill")
     first = strip(board)

@@ -90,6 +90,16 @@ static void ticks_resend_a_frame_and_end_with_its_strip(void) {
     CHECK(!runtime.ticking);
 }
 
+// Here the clock runs on while interrupts are masked, and a computer cannot be heard meanwhile.
+static void the_failsafe_takes_no_bit_banged_frame_for_silence(void) {
+    struct ws_device device = {.failsafe = {.limit_ms = 200, .heard = true}};
+    struct ws_strip *strip = device.arena.tenants[0].strip = open_strip(BITBANG_ROUTE, 0);
+    ws_strip_submit(strip, ws_strip_free_buffer(strip), 0);
+    CHECK(!ws_failsafe_pass_time(&device, 0) && ws_strips_poll());
+    CHECK(!ws_failsafe_pass_time(&device, 2000));
+    CHECK(!ws_failsafe_pass_time(&device, 199) && ws_failsafe_pass_time(&device, 1));
+}
+
 static uint8_t commands[2000];
 static struct fake_serial serial = {.incoming = commands};
 
@@ -168,6 +178,7 @@ static const struct {
     CASE(ctrl_c_ends_a_wait_but_not_the_last_frame),
     CASE(a_quiet_wait_runs_nothing_else),
     CASE(ticks_resend_a_frame_and_end_with_its_strip),
+    CASE(the_failsafe_takes_no_bit_banged_frame_for_silence),
     CASE(the_server_shows_black_when_its_computer_has_been_silent),
     CASE(the_server_sleeps_only_when_every_command_is_done),
     CASE(the_server_lets_its_last_frames_out_after_ctrl_c),

@@ -60,6 +60,7 @@ class Soak:
             self._show_together: 5,
             self._settle: 10,
             self._open_strip: 16,
+            self._make_strip_again: 4,
             self._close_strip: 9,
             self._open_pin: 3,
             self._change_pin: 20,
@@ -161,6 +162,13 @@ class Soak:
         )
         self.counts["with several lanes"] += len(pins) > 1
         strip.show_random(self._rng)
+
+    def _make_strip_again(self):
+        if self._strips:
+            strip = self._rng.choice(self._strips)
+            strip.make_pixels()
+            self.counts["second strips on a pin"] += 1
+            strip.show_random(self._rng)
 
     def _close_strip(self, strip=None):
         if not self._strips:

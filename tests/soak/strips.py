@@ -65,10 +65,8 @@ class JudgedStrip:
         idle = Drive(pull=int(idles_high))  # or the line would float while the board restarts
         for pin in pins:
             board.machine.pins[pin.name].apply(idle, board.machine.now_ps)
-        if len(pins) > 1:
-            self.pixels = neopixel.ParallelNeoPixel(pins, auto_write=False, **options)
-        else:
-            self.pixels = neopixel.NeoPixel(pins[0], auto_write=False, **options)
+        self._data_pins = pins
+        self.make_pixels()
         self.lanes = [
             Lane(f"{pin} ({self})", board.leds(pin), self.repeats, idles_high) for pin in pins
         ]
@@ -76,6 +74,14 @@ class JudgedStrip:
         if self._chip.timeout_ms:  # it has begun to send black
             with self._sending(self._black):
                 pass
+
+    def make_pixels(self):
+        """Called again, it drops the strip for another on the same pins."""
+        pins = self._data_pins
+        if len(pins) > 1:
+            self.pixels = neopixel.ParallelNeoPixel(pins, auto_write=False, **self.options)
+        else:
+            self.pixels = neopixel.NeoPixel(pins[0], auto_write=False, **self.options)
 
     def __str__(self):
         return ", ".join(f"{key}={value}" for key, value in self.options.items() if value)
