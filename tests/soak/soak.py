@@ -2,7 +2,7 @@
 """A random script on one virtual board, with mishaps, and all that must hold meanwhile."""
 
 import random
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from contextlib import ExitStack, suppress
 
 from stm32_ws2812_host import BridgeError, SyncGroup, VirtualBoard
@@ -239,12 +239,16 @@ class Soak:
         self._require_together(strips)
 
     def _require_together(self, strips):
-        """Not those that send frames of their own, leave out black ones, or take turns."""
-        if self._shaken or any(getattr(each, "takes_turns", 0) for each in self.board.outputs):
+        """The manual promises it of strips that are alike, and that do not take turns."""
+        if self._shaken or any(each.takes_turns for each in self.board.outputs):
             return
-        judged = [strip for strip in strips if not (strip.repeats or strip.is_switched)]
-        starts = [lane.started_ps for strip in judged for lane in strip.lanes] or [0]
-        assert max(starts) - min(starts) <= MOST_SKEW_PS, "the strips of a group started apart"
+        starts = defaultdict(list)
+        for strip in strips:
+            if not (strip.repeats or strip.is_switched):  # whose last frames may be other ones
+                kind = strip.options["engine"] == "uart", strip.pixels.timing.period_ns > 2000
+                starts[kind] += [lane.started_ps for lane in strip.lanes]
+        for times in starts.values():
+            assert max(times) - min(times) <= MOST_SKEW_PS, "the strips of a group started apart"
 
     def _settle(self):
         began = self.board.now
