@@ -119,11 +119,11 @@ class PixelStrip:
 
     def __setitem__(self, pos: int | slice, value: int) -> None:
         """A slice gets one colour throughout. Pixels beyond either end are left out."""
-        colors, color = self.__colors, _whole("a colour", value, HIGHEST_COLOR)
-        if isinstance(pos, slice):
-            colors[pos] = [color] * len(colors[pos])
-        elif 0 <= operator.index(pos) < len(colors):
-            colors[pos] = color
+        colors = self.__colors
+        for index in range(len(colors))[pos] if isinstance(pos, slice) else [operator.index(pos)]:
+            color = _whole("a colour", value, HIGHEST_COLOR)
+            if 0 <= index < len(colors):
+                colors[index] = color
 
     def setPixelColor(self, n: int, color: int) -> None:
         self[n] = color

@@ -144,6 +144,8 @@ PROGRAMS = {
         left_open.write("never flushed")
     """),
     "a fork": Program("""
+        import warnings
+        warnings.simplefilter("ignore", DeprecationWarning)  # 3.12 warns of the threads of `run`
         atexit.register(print, "handler", flush=True)
         if not os.fork(): sys.exit(5)
         print(os.waitstatus_to_exitcode(os.wait()[1]))

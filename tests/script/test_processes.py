@@ -88,7 +88,8 @@ def test_on_a_port_the_leds_go_to_the_process_that_first_uses_them(script, vcd):
 
 def test_a_forked_child_that_ends_as_a_program_leaves_the_recording_alone(script, vcd):
     source = """
-        import board, neopixel, os, sys
+        import board, neopixel, os, sys, warnings
+        warnings.simplefilter("ignore", DeprecationWarning)
         pixels = neopixel.NeoPixel(board.A7, 1)
         pixels.fill(1)
         if not os.fork():
