@@ -12,7 +12,6 @@ from types import ModuleType
 MODULES = {
     "boards": "firmware.boards",
     "bridge.flasher": "flash.flasher",
-    "bridge.modules": "standins",
     "bridge.modules.analogio": "standins.analogio",
     "bridge.modules.busio": "standins.busio",
     "bridge.modules.catalogue": "standins._shared.installed",
@@ -45,6 +44,9 @@ MODULES = {
     "virtual_port": "twin.adapter",
 }
 
+#: Packages that are gone, and whose modules went to more than one place.
+EMPTIED = ("bridge.modules",)
+
 #: Names that left a module which still exists: each one's module now, and ":name" if it changed.
 NAMES = {
     "bridge.transport": {"DEFAULT_BAUD": "firmware.boards"},
@@ -75,6 +77,8 @@ class OldPaths:
         if not name.startswith(_PREFIX):
             return None
         old = name.removeprefix(_PREFIX)
+        if old in EMPTIED:
+            return ModuleSpec(name, None, is_package=True)
         if old in MODULES:
             return ModuleSpec(name, _Alias())
         spec = PathFinder.find_spec(name, path) if old in NAMES else None

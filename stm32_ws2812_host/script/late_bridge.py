@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, Self
 
-from adafruit_stm32_ws2812.timing import Plan
+from adafruit_stm32_ws2812.strip import Request
+from adafruit_stm32_ws2812.timing import Plan, plan_for
 
 from ..bridge.bridge import Bridge
 from ..bridge.errors import BridgeError
@@ -55,7 +56,10 @@ class _ParentsBridge:
     def routes(self, pin: object) -> list[tuple[str, int, bool]]:
         return [("pwm", 96_000_000, True)]
 
-    def open_strip(self, request: object, route: int, plan: Plan) -> Self:
+    def choose_plan(self, request: Request, engine: str, clock_hz: int) -> Plan:
+        return plan_for(engine, request.chip, clock_hz)
+
+    def open_strip(self, request: Request, route: int, plan: Plan) -> Self:
         """It is the output too."""
         self.ticks = plan[1:]
         return self

@@ -158,6 +158,13 @@ def test_a_module_keeps_the_bridge_that_it_was_imported_for(board, feather):
     assert first["digitalio"].Pull is second["digitalio"].Pull
 
 
+def test_the_modules_import_from_their_old_package_with_the_same_classes(board):
+    from stm32_ws2812_host.bridge.modules import digitalio, strips
+
+    names = run(board, "from digitalio import Pull; from adafruit_neopxl8 import NeoPxl8")
+    assert (names["Pull"], names["NeoPxl8"]) == (digitalio.Pull, strips.NeoPxl8)
+
+
 def test_ticks_are_milliseconds_that_wrap_as_on_a_board(board, monkeypatch):
     ticks_ms = run(board, "from supervisor import ticks_ms")["ticks_ms"]
     monkeypatch.setattr(time, "monotonic_ns", lambda: (2**29 + 1234) * 10**6)
