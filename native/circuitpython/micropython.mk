@@ -3,6 +3,15 @@
 
 WS_DIR := $(USERMOD_DIR)
 
+# These have under 45 KB of flash to spare, and the fullest under 25 KB.
+WS_FULLEST_BOARDS := blues_cygnet espruino_pico meowbit_v121
+WS_FULL_BOARDS := pyb_nano_v2 stm32f411ve_discovery thunderpack_v11 thunderpack_v12
+WS_FLASH_IS_SHORT := $(filter $(BOARD),$(WS_FULL_BOARDS) $(WS_FULLEST_BOARDS))
+
+# Give make 0 or 1 for either, to leave out or keep the frozen package and serve().
+STM32_WS2812_FROZEN ?= $(if $(WS_FLASH_IS_SHORT),0,1)
+STM32_WS2812_SERVE ?= $(if $(filter $(BOARD),$(WS_FULLEST_BOARDS)),0,1)
+
 WS_PART_STM32F401xE := f401
 WS_PART_STM32F405xx := f405
 WS_PART_STM32F407xx := f405
@@ -32,15 +41,19 @@ WS_WRAPPED += port_background_tick port_disable_tick port_enable_tick
 CFLAGS_USERMOD += $(foreach name,$(WS_WRAPPED),-Xlinker --wrap=$(name))
 endif
 
-CFLAGS_USERMOD += -DWS_HAS_ENGINES=$(if $(WS_PART),1,0)
+CFLAGS_USERMOD += -DWS_HAS_ENGINES=$(if $(WS_PART),1,0) -DWS_SERVES=$(STM32_WS2812_SERVE)
 SRC_USERMOD_C += $(addprefix $(WS_DIR)/,$(WS_BINDINGS))
 SRC_USERMOD_LIB_C += $(addprefix $(WS_DIR)/../,$(WS_LIBRARY))
 
-# Small boards are built for size, but these run in the DMA interrupt or once for every pixel.
-WS_FAST := colour expand ring transpose words
-$(foreach name,$(WS_FAST),$(BUILD)/$(notdir $(WS_DIR))/../core/$(name).o): CFLAGS += -O2
+# These run in the DMA interrupt or once for every pixel. Where flash is short, all is built for
+# size but the transposer, without whose speed lanes would run dry.
+WS_FAST := transpose $(if $(WS_FLASH_IS_SHORT),,colour expand ring words)
+WS_OBJECTS := $(addprefix $(BUILD)/$(notdir $(WS_DIR))/,$(WS_BINDINGS:.c=.o) $(WS_LIBRARY:%.c=../%.o))
+WS_FAST_OBJECTS := $(WS_FAST:%=$(BUILD)/$(notdir $(WS_DIR))/../core/%.o)
+$(filter-out $(WS_FAST_OBJECTS),$(WS_OBJECTS)): CFLAGS += $(if $(WS_FLASH_IS_SHORT),-Os)
+$(WS_FAST_OBJECTS): CFLAGS += -O2
 
 # Frozen in, the package needs no copy on the drive, and always matches this module.
+ifeq ($(STM32_WS2812_FROZEN),1)
 FROZEN_MANIFEST += $(WS_DIR)/manifest.py
-# So that `import *` also finds the names that the package loads on demand.
-CFLAGS_USERMOD += -DMICROPY_MODULE___ALL__=1
+endif

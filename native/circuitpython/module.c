@@ -1,6 +1,13 @@
 // SPDX-License-Identifier: MIT
 // The module _stm32_ws2812: what adafruit_stm32_ws2812/onboard.py makes a core of.
 // Its routes() and its Output are those of adafruit_stm32_ws2812/core.py.
+#include "genhdr/mpversion.h"
+
+// It wraps functions of the port, so another version needs a reading of guards.c and platform.c.
+#if MICROPY_VERSION_MAJOR != 10 || MICROPY_VERSION_MINOR < 1 || MICROPY_VERSION_MINOR > 3
+#error "_stm32_ws2812 builds with CircuitPython 10.1 to 10.3; check out one of those"
+#endif
+
 #include "../core/port.h"
 #include "bindings.h"
 #include "py/runtime.h"
@@ -64,7 +71,7 @@ static const mp_rom_map_elem_t globals_table[] = {
 #if WS_HAS_ENGINES
     {MP_ROM_QSTR(MP_QSTR_Output), MP_ROM_PTR(&ws_output_type)},
     {MP_ROM_QSTR(MP_QSTR_keep_level), MP_ROM_PTR(&keep_level_function)},
-#if CIRCUITPY_USB_CDC
+#if WS_SERVES && CIRCUITPY_USB_CDC
     {MP_ROM_QSTR(MP_QSTR_serve), MP_ROM_PTR(&ws_serve_function)},
 #endif
 #endif

@@ -45,8 +45,12 @@ const char *ws_platform_peripheral_holder(enum ws_peripheral_id id) {
     return clocked ? "busio.SPI or the board's flash chip" : NULL;
 }
 
-// CircuitPython uses no DMA on F4, but another C module might.
+// audioio takes its two streams whenever it plays, without asking. CircuitPython uses no other DMA
+// on the F4, but another C module might.
 const char *ws_platform_dma_holder(unsigned line) {
+    if (CIRCUITPY_AUDIOIO && (line == WS_DMA_STREAM(1, 5) || line == WS_DMA_STREAM(1, 6))) {
+        return "audioio";
+    }
     const DMA_Stream_TypeDef *first = line < 8 ? DMA1_Stream0 : DMA2_Stream0;
     bool clocked = RCC->AHB1ENR & (line < 8 ? RCC_AHB1ENR_DMA1EN : RCC_AHB1ENR_DMA2EN);
     return clocked && (first[line % 8].CR & DMA_SxCR_EN) ? "another C module" : NULL;
@@ -80,16 +84,23 @@ static void dma_interrupt(void) {
     ws_strips_service();
 }
 
-#define SERVES_STRIPS(handler) void handler(void) __attribute__((alias("dma_interrupt")))
-#define SERVE_STRIPS_ON(controller)                                                                \
-    SERVES_STRIPS(controller##_Stream0_IRQHandler);                                                \
-    SERVES_STRIPS(controller##_Stream1_IRQHandler);                                                \
-    SERVES_STRIPS(controller##_Stream2_IRQHandler);                                                \
-    SERVES_STRIPS(controller##_Stream3_IRQHandler);                                                \
-    SERVES_STRIPS(controller##_Stream4_IRQHandler);                                                \
-    SERVES_STRIPS(controller##_Stream5_IRQHandler);                                                \
-    SERVES_STRIPS(controller##_Stream6_IRQHandler);                                                \
-    SERVES_STRIPS(controller##_Stream7_IRQHandler)
+#define SERVES_STRIPS(stream) void stream##_IRQHandler(void) __attribute__((alias("dma_interrupt")))
 
-SERVE_STRIPS_ON(DMA1);
-SERVE_STRIPS_ON(DMA2);
+SERVES_STRIPS(DMA1_Stream0);
+SERVES_STRIPS(DMA1_Stream1);
+SERVES_STRIPS(DMA1_Stream2);
+SERVES_STRIPS(DMA1_Stream3);
+SERVES_STRIPS(DMA1_Stream4);
+#if !CIRCUITPY_AUDIOIO // which defines these two
+SERVES_STRIPS(DMA1_Stream5);
+SERVES_STRIPS(DMA1_Stream6);
+#endif
+SERVES_STRIPS(DMA1_Stream7);
+SERVES_STRIPS(DMA2_Stream0);
+SERVES_STRIPS(DMA2_Stream1);
+SERVES_STRIPS(DMA2_Stream2);
+SERVES_STRIPS(DMA2_Stream3);
+SERVES_STRIPS(DMA2_Stream4);
+SERVES_STRIPS(DMA2_Stream5);
+SERVES_STRIPS(DMA2_Stream6);
+SERVES_STRIPS(DMA2_Stream7);

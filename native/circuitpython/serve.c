@@ -4,7 +4,7 @@
 
 #include "py/runtime.h"
 
-#if CIRCUITPY_USB_CDC
+#if WS_SERVES && CIRCUITPY_USB_CDC
 
 #include "../guest/server.h"
 #include "../stm32/platform.h"
