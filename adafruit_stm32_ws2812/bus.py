@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: MIT
-"""The output of `NeoPixel_SPI`: frames as symbols on a ``busio.SPI``."""
+"""The workings of `NeoPixel_SPI`: frames as symbols on a ``busio.SPI``."""
 
 from array import array
 from time import sleep
 
 from .loader import loadable_core
-from .stock import SHORTEST_SLEEP_S, BlockingOutput
+from .stock import SHORTEST_SLEEP_S
 from .strip import ON_HOST, check_integer, check_number
 from .timing import Plan, misfit, plan_spi, timing_of
 
@@ -75,7 +75,7 @@ if ON_HOST:
     from stm32_ws2812_host.speedups.spi_bus import encoder  # type: ignore[assignment]
 
 
-class BusOutput(BlockingOutput):
+class Bus:
     """Sends frames of `frame_bytes`. The other parameters are `NeoPixel_SPI`'s."""
 
     def __init__(
@@ -113,11 +113,15 @@ class BusOutput(BlockingOutput):
                 "piece; lower n or frequency"
             )
         if loadable := loadable_core():
-            encode = loadable.encoder(zero, one, plan.period, size)
+            self._encode = loadable.encoder(zero, one, plan.period, size)
         else:
-            encode = encoder(spi, nibble_table(zero, one, plan.period), frame_bytes, reset_bytes)
-        super().__init__(lambda frame: self._transfer(encode(frame)), lambda: None)
+            self._encode = encoder(
+                spi, nibble_table(zero, one, plan.period), frame_bytes, reset_bytes
+            )
         self._transfer(bytes(reset_bytes))  # MOSI may have rested high until now
+
+    def send(self, frame: Frame) -> None:
+        self._transfer(self._encode(frame))
 
     def _plan(self, chip: Chip, frequency: int | None) -> tuple[Plan, float]:
         """Sets the bus's clock, and returns a plan with the rate that it is for."""

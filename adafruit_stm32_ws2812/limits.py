@@ -25,7 +25,7 @@ def refusal(request: Request) -> str | None:
     else:
         return None
     refills = request.dither or chip.timeout_ms or request.engine in ("pwm", "uart")
-    other = "" if refills else _DMA + ", "
+    other = "" if refills else _DMA + " and 24 KB of free RAM, "
     return f"{wish} needs {other}the built-in module _stm32_ws2812, or a Bridge"
 
 

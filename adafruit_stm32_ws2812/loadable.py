@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""This module is the `Core` of stock firmware that can load machine code from the drive.
+"""The engines of stock firmware that can load machine code. The rest of its `Core` is stock.py.
 
 That code is native/loadable, whose calls.c describes each call. CircuitPython does not know which
 peripherals it uses, and may give one to the script. The strip then moves to another engine.
@@ -8,11 +8,11 @@ peripherals it uses, and may give one to the script. The strip then moves to ano
 import atexit
 
 import microcontroller
+from digitalio import DigitalInOut
 
 from . import stock
 from ._loadable import call
 from .engines import open_engine
-from .stock import open_switch, sleep
 from .timing import Plan
 
 try:
@@ -91,13 +91,10 @@ class Output:
         size = call(_OPEN, b"", *settings)
         if size < 0:
             raise ValueError(_REASONS[-1 - size])
-        try:
-            # Unless it has asked for DMA, the script keeps more RAM than this takes.
-            if not request.engine and 2 * size > stock.free_ram():
-                raise MemoryError
-            self._memory = bytearray(size)
-        except MemoryError:
-            raise ValueError(f"the frame needs {size} bytes of RAM")  # noqa: B904
+        # Unless it has named an engine, the script keeps as much RAM as this takes.
+        if not stock.has_room(size, 0 if request.engine else size):
+            raise ValueError(f"the frame needs {size} bytes of RAM in one piece")
+        self._memory = bytearray(size)
         _outputs.append(self)
         call(_OPEN, self._memory, *settings)
         self.ticks = plan[1:]
@@ -138,7 +135,7 @@ class MovingOutput:
         self._frames = 0
         try:
             for pin in request.pins:
-                self._lines.append(open_switch(pin, request.invert != request.chip.inverted))
+                self._lines.append(DigitalInOut(pin))  # its switch_to_output(True) would glitch low
             self._move()
         except BaseException:
             self.close()
@@ -146,7 +143,6 @@ class MovingOutput:
 
     def _move(self) -> None:
         request, sender = self._request, self._sender
-        sleep(_LONGEST_RESET_S)  # whatever has been on the pin, the LEDs start afresh
         try:
             opened = open_engine(self._core, routes(request.pins[0]), request)
         except ValueError:
@@ -154,8 +150,10 @@ class MovingOutput:
 
             if refusal(request):
                 raise
+            self._lines[0].switch_to_output(False)
             opened = stock.open_stock(request, self._lines[0])
         self._output, sender.engine, sender.timing = opened
+        stock.sleep(_LONGEST_RESET_S)  # whatever has been on the pin, the LEDs start afresh
 
     def _let_go(self) -> None:
         output, self._output = self._output, None

@@ -3,21 +3,21 @@
 
 import sys
 
-from .stock import ON_F4, free_ram
+from .stock import ON_F4, has_room
 
 try:
     from typing import Any
 except ImportError:
     pass
 
-#: Twice what loadable.py and its machine code take, so that the script keeps as much.
-_RAM_WANTED = 26_000
+#: For loadable.py and its machine code, and for compiling it.
+_RAM_WANTED = 24_000
 
 
-def loadable_core(at_any_cost: bool = False) -> Any:
+def loadable_core() -> Any:
     """Returns loadable.py, or None."""
     loaded = "adafruit_stm32_ws2812.loadable" in sys.modules
-    if not (ON_F4 and (loaded or at_any_cost or free_ram() > _RAM_WANTED)):
+    if not (ON_F4 and (loaded or has_room(_RAM_WANTED))):
         return None
     try:
         from ._loadable import call  # noqa: F401, I001 (first, as it is quick to fail)

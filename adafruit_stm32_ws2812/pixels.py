@@ -51,7 +51,7 @@ def _open_output(core: Any, request: Request, sender: Sender) -> Output:
     elif (
         request.engine in (None, "spi", "gpio")
         and not (request.dither or request.chip.timeout_ms)  # which take interrupts
-        and (loadable := loadable_core(bool(request.engine)))
+        and (loadable := loadable_core())
         and loadable.routes(request.pins[0])
     ):
         output = loadable.MovingOutput(loadable, request, sender)

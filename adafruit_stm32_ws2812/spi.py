@@ -2,6 +2,7 @@
 """Strips on the MOSI pin of any ``busio.SPI``, with no special firmware."""
 
 from .names import find_chip
+from .stock import BlockingOutput
 from .strip import Strip
 
 try:
@@ -43,7 +44,7 @@ class NeoPixel_SPI(Strip):
         chip: str | Chip | None = None,
         white_mix: float = 0.5,
     ) -> None:
-        from .bus import BusOutput
+        from .bus import Bus
 
         chip = find_chip(chip or ("ws2811_400" if frequency == 3_200_000 else "universal"))
         if chip.header or chip.inverted or chip.timeout_ms:
@@ -58,5 +59,6 @@ class NeoPixel_SPI(Strip):
         self.white_mix = white_mix
         self.auto_write = auto_write
         frame_bytes = chip.lane_bytes(n, sender.order)
-        output = BusOutput(spi, chip, frame_bytes, frequency, reset_time, bit0, bit1)
-        sender.output, sender.engine, sender.timing = output, "spi", output.timing
+        bus = Bus(spi, chip, frame_bytes, frequency, reset_time, bit0, bit1)
+        sender.output = BlockingOutput(bus.send, lambda: None)
+        sender.engine, sender.timing = "spi", bus.timing

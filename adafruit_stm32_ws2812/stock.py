@@ -28,6 +28,10 @@ ON_F4 = PART.startswith("STM32F4")
 #: What neopixel_write aims at. The F4's adds its loop to these, and waits three ticks of its clock.
 TIMING = Timing(286, 741, 1111, 2930) if ON_F4 else Timing(300, 700, 1250, 300)
 _STACK_BYTES = 25_600
+#: With 128 KB of RAM, the heap's next piece after these bytes overlaps the stack.
+_HEAP_BYTES = 62_000
+#: With this much of them unseen, the heap has yet to take its last safe piece.
+_UNGROWN_BYTES = 26_000
 
 # In a sleep of 1 ms, CircuitPython 10.2's STM32 port can miss its alarm and never wake.
 SHORTEST_SLEEP_S = 0.002
@@ -51,10 +55,27 @@ class BlockingOutput:
         sleep(SHORTEST_SLEEP_S)  # the latch
 
 
-def free_ram() -> int:
-    """The F4's port lets the heap grow under the stack, and counts that as free."""
+def has_room(size: int, spare: int = 0) -> bool:
+    """Whether `size` bytes are free in one piece, and `spare` more anywhere.
+
+    Allocating them is no test: the F4's port would grow its heap over its stack, and crash.
+    """
     gc.collect()
-    return gc.mem_free() - _STACK_BYTES  # type: ignore[attr-defined]
+    used, free = gc.mem_alloc(), gc.mem_free()  # type: ignore[attr-defined]
+    free = min(free - _STACK_BYTES, _HEAP_BYTES - used if used + free < 0x20000 else free)
+    if size + spare > free:
+        return False
+    # Tuples of 1 KB fill the gaps from the bottom up, until a collection starts there again.
+    start = last = 0
+    while free > 0 and last - start < size and id(piece := (0,) * 254) > last:
+        if id(piece) != last + 1024:
+            start = id(piece)
+        last, free = id(piece), free - 1024
+    gc.collect()
+    if free > max(size, _UNGROWN_BYTES):
+        return True
+    # A stale pointer may keep another tuple than the last alive, in the middle of the gap.
+    return last - start >= size and gc.mem_alloc() < used + 2048  # type: ignore[attr-defined]
 
 
 def routes(pin: Pin) -> Sequence[tuple[str, int, bool]]:

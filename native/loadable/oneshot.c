@@ -36,6 +36,12 @@ static unsigned first_stream(const struct ws_oneshot *strip) {
     return strip->way.mosi ? WS_LOWER_ALL : WS_RAISE_ALL;
 }
 
+static void drive_pins_idle(const struct ws_oneshot *strip) {
+    for (unsigned lane = 0; lane < strip->request.lanes; lane++) {
+        ws_gpio_output(strip->request.pins[lane], strip->request.inverted);
+    }
+}
+
 static void give_back(struct ws_oneshot *strip) {
     if (!strip->borrowing) {
         return;
@@ -43,9 +49,7 @@ static void give_back(struct ws_oneshot *strip) {
     for (unsigned i = first_stream(strip); i < WS_STREAMS; i++) {
         ws_dma_stop(&strip->dma[i]);
     }
-    for (unsigned lane = 0; lane < strip->request.lanes; lane++) {
-        ws_gpio_output(strip->request.pins[lane], strip->request.inverted);
-    }
+    drive_pins_idle(strip);
     strip->lost = !still_has_peripheral(strip);
     if (!strip->lost) {
         ws_peripheral_disable(strip->way.peripheral);
@@ -154,6 +158,7 @@ int ws_oneshot_open(const struct ws_request *request, void *memory, size_t memor
     for (unsigned i = first_stream(strip); i < WS_STREAMS; i++) {
         strip->dma[i] = ws_chip_dma(way.peripheral, way.mosi ? WS_TX : WS_UP + i);
     }
+    drive_pins_idle(strip);
     strip->next = first;
     first = strip;
     return (int)needed;

@@ -34,7 +34,7 @@ struct ws_oneshot {
 };
 
 // Returns the bytes that the strip needs, or a ws_refusal. It opens the strip if `memory`, which
-// is zeroed and word-aligned, has that many. The pins are outputs at their idle level already.
+// is zeroed and word-aligned, has that many.
 int ws_oneshot_open(const struct ws_request *request, void *memory, size_t memory_bytes);
 
 // `frame` has every lane's bytes. Unless the result is WS_DONE, nothing has been sent.

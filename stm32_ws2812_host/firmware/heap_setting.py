@@ -3,7 +3,8 @@
 
 CircuitPython's stm port counts the stack as free memory. Once a script's heap has grown past 32 KB,
 the text of a traceback is stored just above it, the next script's heap starts above that, and the
-board ends in safe mode. A first piece of 48 KB is too large to go there.
+board ends in safe mode. A first piece of 62 KB is too large to go there, and is nearly all that
+lies below the stack. A smaller one would do harm: the piece that follows it overlaps the stack.
 """
 
 import os
@@ -14,7 +15,7 @@ from .scripts import MARKS
 
 SETTINGS = "settings.toml"
 KEY = "CIRCUITPY_HEAP_START_SIZE"
-LINE = f"{KEY} = 49152"
+LINE = f"{KEY} = 63488"
 #: Those with 128 KB of RAM.
 AFFECTED_PARTS = ("STM32F405", "STM32F407", "STM32F411", "STM32F446")
 MAX_BYTES = 64 * 1024

@@ -60,15 +60,15 @@ def outlook(firmware: CircuitPython | None) -> list[str]:
             f"There is no DMA for this board's chip, so {without_dma}.",
             "For DMA, use an STM32F4 board with CircuitPython 10.4 or later.",
         ]
+    elif firmware.part == "STM32F401":
+        lines = [
+            f"This board has too little RAM to load the DMA code, so {without_dma}.",
+            "For DMA, build CircuitPython with the module, or use an F405 or F411 board.",
+        ]
     elif firmware.version < FIRST_WITH_LOADER:
         lines = [
             f"Stock {version} cannot load the DMA code, so {without_dma}.",
             "For DMA, update the board to CircuitPython 10.4 or later. This copy will then use it.",
-        ]
-    elif firmware.part == "STM32F401":
-        lines = [
-            f"With {version}, a strip gets DMA if you ask for it, as in "
-            'engine="gpio". This chip has too little RAM for that to be the default.'
         ]
     else:
         lines = [f"With {version}, a strip on any pin gets DMA."]

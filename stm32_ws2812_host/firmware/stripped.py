@@ -93,7 +93,10 @@ def _free_argument_names(node: ast.AST) -> None:
 def _shorten_private_attributes(tree: ast.Module) -> None:
     """Those that the module sets or defines, in classes that no script subclasses."""
     classes = [top for top in tree.body if isinstance(top, ast.ClassDef)]
-    nodes = [node for top in classes if top.name not in PUBLIC_CLASSES for node in ast.walk(top)]
+    here = {top.name for top in classes}.difference(PUBLIC_CLASSES)
+    # A base from another module has short names of its own, which these would clash with.
+    classes = [top for top in classes if {top.name, *map(ast.unparse, top.bases)} <= here]
+    nodes = [node for top in classes for node in ast.walk(top)]
     methods = [node for node in nodes if isinstance(node, ast.FunctionDef)]
     uses = [node for node in nodes if isinstance(node, ast.Attribute)]
     own = {method.name for method in methods}

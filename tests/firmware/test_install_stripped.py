@@ -75,6 +75,12 @@ def test_the_package_never_names_an_argument_that_stripping_renames():
     assert [pair for pair in named if pair[1] not in kept[pair[0]]] == []
 
 
+def test_a_class_keeps_its_private_attributes_if_its_base_is_in_another_module():
+    source = "class Mine{}:\n def set(self): self._value = 1"
+    assert b"_value" not in strip(source.format("").encode())
+    assert b"_value" in strip(source.format("(Other)").encode())
+
+
 def test_private_numbers_are_written_out_and_public_names_stay():
     source = b"_SIZE = 3\nSIZE = 4\n_ROW = (1, 2)\nprint(_SIZE, SIZE, _ROW)"
     assert strip(source) == b"SIZE=4\nA=1,2\nprint(3,SIZE,A)"
