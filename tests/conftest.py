@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from native import images
+from native.loadable import build as loadable
 from stm32_ws2812_host import VirtualBoard
 
 from .support import ROOT
@@ -28,12 +29,20 @@ def pytest_configure(config):
 
 
 def rebuild_stale_images():
-    folders = [images.NATIVE / name for name in ("core", "stm32", "bridge")]
-    newest = max(path.stat().st_mtime for folder in folders for path in folder.rglob("*"))
+    folders = [images.NATIVE / name for name in ("core", "stm32", "bridge", "loadable")]
+    newest = max(
+        path.stat().st_mtime
+        for folder in folders
+        for path in folder.rglob("*")
+        if "__pycache__" not in path.parts and path.is_file()
+    )
     for board in images.TARGETS:
         elf = ROOT / images.IMAGES / f"{board}.elf"
         if not elf.exists() or elf.stat().st_mtime < newest:
             images.build(board, elf)
+    mpy = ROOT / loadable.MPY
+    if not mpy.exists() or mpy.stat().st_mtime < newest:
+        loadable.build(ROOT)
 
 
 @pytest.hookimpl(wrapper=True)

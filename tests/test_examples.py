@@ -14,6 +14,7 @@ EXAMPLES = ROOT / "examples"
 # For a board: the pin, the bytes in a frame, and how its first frame starts.
 ON_A_BOARD = {
     "simpletest": ("PA7", 90, b"\0\x33\0"),
+    "board": ("PA7", 180, b"\0\0\x28"),
     "rainbow": ("PA7", 432, b"\0\x4c\0"),
     "rgbw": ("PA7", 120, bytes([18, 102, 0, 26])),
     "parallel": ("PB12", 180, b"\0\x7f\0\0\0\0"),

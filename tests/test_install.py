@@ -10,6 +10,7 @@ import zipfile
 import pytest
 
 from stm32_ws2812_host.firmware.boards import BOARDS
+from stm32_ws2812_host.firmware.stripped import LOADABLE
 
 from .support import ROOT
 
@@ -25,7 +26,7 @@ def python(*arguments, **options):
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("install")
-    ignored = shutil.ignore_patterns(".*", "*.elf", "*.egg-info", "build", "_build", "__pycache__")
+    ignored = shutil.ignore_patterns(".*", "images", "*.egg-info", "build", "_build", "__pycache__")
     shutil.copytree(ROOT, folder / "source", ignore=ignored)
     status, output = python("-m", "build", "--no-isolation", "-o", folder, folder / "source")
     assert status == 0, output
@@ -42,6 +43,7 @@ def test_the_wheel_has_every_module_and_image_and_runs_the_demo(installed):
 
     assert files(installed, "*.py") == files(ROOT, "*.py")
     assert {path.stem for path in files(installed, "*.elf")} == set(BOARDS)
+    assert (installed / LOADABLE.relative_to(ROOT)).read_bytes() == LOADABLE.read_bytes()
     environment = os.environ | {"PYTHONPATH": str(installed)}
     where = "import stm32_ws2812_host as host; print(host.__file__)"
     assert str(installed) in python("-c", where, cwd=installed, env=environment)[1]

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from stm32_ws2812_host.firmware.heap_setting import SETTINGS, with_setting
 from stm32_ws2812_host.firmware.stripped import stripped_copy
 from stm32_ws2812_host.virtual.circuitpython import CircuitPythonBoard
 from stm32_ws2812_host.virtual.clock import PS_PER_MS, PS_PER_SECOND
@@ -61,6 +62,11 @@ def firmware(board, build):
     return Path(folder, f"{board}-{build}.elf")
 
 
+def installed():
+    """What ``install`` leaves on a drive."""
+    return {SETTINGS: with_setting(b""), **stripped_copy()}
+
+
 def installed_source(module):
     return Path(importlib.util.find_spec(module).origin).read_bytes()
 
@@ -82,7 +88,7 @@ class Rig:
         )
         code = PRELUDE
         if files is None:
-            files = stripped_copy() if build == "stock" else {}  # the module has it frozen in
+            files = {} if build == "module" else installed()  # the module has it frozen in
             code += f"import {PACKAGE.name} as neopixel\n"
         code += textwrap.dedent(script)
         files = {"boot_out.txt": boot_out(board, build), "code.py": code.encode(), **files}

@@ -177,14 +177,9 @@ def test_a_strip_whose_dma_was_stopped_times_out_and_can_be_made_again():
 
 
 @on_both_boards
-@pytest.mark.parametrize("build", ["stock", "module"])
+@pytest.mark.parametrize("build", ["stock", "loader", "module"])
 @pytest.mark.parametrize("options", ["", "gamma=2, chip='sk6812', power_pin=pin('PB13')"])
-def test_the_reload_after_an_exception_lights_the_strip_again(request, board, build, options):
-    if options and (board, build) == ("feather_f405", "stock"):
-        reason = (
-            "with nearly all of the package loaded, the stock port's heap grows under its stack"
-        )
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_the_reload_after_an_exception_lights_the_strip_again(board, build, options):
     strip = LedStrip(2, "RGB")
     script = f"""
         pixels = neopixel.NeoPixel(pin("PB15"), 2, pixel_order="RGB", {options})
@@ -193,11 +188,11 @@ def test_the_reload_after_an_exception_lights_the_strip_again(request, board, bu
         neopixel.NeoPixel_SPI(None, 1)
     """
     rig = Rig(board, script, {"PB15": strip}, build=build)
-    for _ in range(2):
+    for _ in range(3):
         rig.expect("is not a bus")
         rig.expect("Code done running")
         rig.run_ms(50)
         rig.board.type(CTRL_D)
     lit = [frame.data for frame in strip.frames if frame.data]  # stock firmware lets the pin float
-    assert lit == [b"\xff\0\xff" * 2] * 2
+    assert lit == [b"\xff\0\xff" * 2] * 3
     assert (rig.machine.resets, "safe mode" in rig.text) == (0, False)

@@ -59,8 +59,9 @@ def test_a_bright_frame_is_dimmed_to_just_under_the_current_limit():
         "gamma=1.8, extract_white=True, max_current_ma=150",
     ],
 )
-def test_stock_firmware_shows_the_same_bytes_as_the_module(options):
-    with_module, on_stock = shown_with(options)[0], shown_with(options, "stock")[0]
+@pytest.mark.parametrize("build", ["stock", "loader"])
+def test_stock_firmware_shows_the_same_bytes_as_the_module(options, build):
+    with_module, on_stock = shown_with(options)[0], shown_with(options, build)[0]
     assert with_module.tolist() == on_stock.tolist() != COLOURS.tolist()
 
 

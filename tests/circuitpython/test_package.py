@@ -15,10 +15,11 @@ import numpy as np
 import pytest
 from circuitpython_build_tools import build
 
+import adafruit_stm32_ws2812 as driver
 from stm32_ws2812_host.firmware.install import install
 from stm32_ws2812_host.virtual.leds import LedStrip
 
-from .rig import PACKAGE, ROOT
+from .rig import PACKAGE, ROOT, installed_source
 
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 FAKES = Path(__file__).with_name("fakes")
@@ -26,7 +27,7 @@ SOURCES = sorted(PACKAGE.glob("*.py"))
 
 
 @pytest.fixture(scope="module")
-def lib(tmp_path_factory):
+def bundle(tmp_path_factory):
     """The lib folder that Adafruit's bundler makes of this project."""
     folder = tmp_path_factory.mktemp("bundle")
     project = folder / "project"
@@ -41,9 +42,17 @@ def lib(tmp_path_factory):
     return folder / "bundle/lib"
 
 
-def events(lib, script, fakes="hardware"):
+@pytest.fixture(scope="module", params=["bundled", "installed"])
+def lib(request, bundle, tmp_path_factory):
+    return (
+        bundle if request.param == "bundled" else install(tmp_path_factory.mktemp("drive")).parent
+    )
+
+
+def events(lib, script, fakes="hardware", before=""):
     """Runs the compiled package in MicroPython, and returns what reached the fake pins."""
-    code = f"import {fakes}, board, {PACKAGE.name} as neopixel\n{textwrap.dedent(script)}"
+    code = f"import sys, {fakes}, board\n{before}\nimport {PACKAGE.name} as neopixel\n"
+    code += textwrap.dedent(script)
     result = subprocess.run(
         [SCRIPTS / "micropython", "-c", code],
         env={**os.environ, "MICROPYPATH": f"{lib}{os.pathsep}{FAKES}"},
@@ -56,9 +65,9 @@ def events(lib, script, fakes="hardware"):
     return [tuple(json.loads(line)) for line in result.stdout.splitlines()]
 
 
-def test_the_bundle_holds_the_board_package_alone(lib):
-    files = sorted(path for path in lib.rglob("*") if path.is_file())
-    assert files == [lib / PACKAGE.name / f"{source.stem}.mpy" for source in SOURCES]
+def test_the_bundle_holds_the_board_package_alone(bundle):
+    files = sorted(path for path in bundle.rglob("*") if path.is_file())
+    assert files == [bundle / PACKAGE.name / f"{source.stem}.mpy" for source in SOURCES]
 
 
 def constant_integers(source):
@@ -134,8 +143,7 @@ def test_with_the_module_a_strip_gets_spi_and_a_supply_that_outlasts_the_script(
     ]
 
 
-@pytest.mark.parametrize("copy", ["whole", "stripped"])
-def test_the_first_releases_module_lights_a_plain_strip_and_says_what_it_lacks(lib, tmp_path, copy):
+def test_the_first_releases_module_lights_a_plain_strip_and_says_what_it_lacks(lib):
     script = """
         pixels = neopixel.NeoPixel(board.D5, 1)
         pixels.fill((1, 2, 3))
@@ -144,8 +152,7 @@ def test_the_first_releases_module_lights_a_plain_strip_and_says_what_it_lacks(l
         except ValueError as error:
             hardware.report(pixels.engine, str(error))
     """
-    folder = lib if copy == "whole" else install(tmp_path).parent
-    *_, frame, (engine, refusal) = events(folder, script, fakes="hardware, firmware_module")
+    *_, frame, (engine, refusal) = events(lib, script, fakes="hardware, firmware_module")
     assert frame == ("D5", [2, 1, 3])
     assert engine == "spi"
     assert "build the firmware again" in refusal
@@ -192,10 +199,42 @@ def test_a_board_loads_only_what_the_strip_uses(lib, fakes, options, modules):
     assert set(events(lib, script, fakes)[-1]) == modules
 
 
-def test_every_public_name_is_there_when_a_board_asks_for_it(lib):
-    script = """
-        hardware.report(*[name for name in neopixel.__all__ if not hasattr(neopixel, name)])
-        hardware.report(isinstance(neopixel.CHIPS["sk6812"], neopixel.Chip))
-        hardware.report(hasattr(neopixel, "NeoPixle"))
+def test_import_star_gives_every_public_name_although_stock_firmware_ignores_all(tmp_path):
+    script = f"""
+        from {PACKAGE.name} import *
+        hardware.report(*[name for name in {driver.__all__} if name not in globals()])
+        hardware.report(isinstance(CHIPS["sk6812"], Chip), hasattr(neopixel, "__all__"))
     """
-    assert events(lib, script) == [(), (True,), (False,)]
+    assert events(install(tmp_path).parent, script) == [(), (True, False)]
+
+
+def test_the_released_modules_still_have_their_names(lib):
+    script = f"""
+        from {PACKAGE.name}.timing import CHIPS, Chip, plan_spi
+        from {PACKAGE.name}.parallel import ParallelNeoPixel
+        from {PACKAGE.name}.spi import NeoPixel_SPI
+        hardware.report(CHIPS is neopixel.CHIPS, NeoPixel_SPI is neopixel.NeoPixel_SPI)
+    """
+    assert events(lib, script) == [(True, True)]
+
+
+def test_without_neopixel_write_the_error_gives_the_line_that_works(lib):
+    script = """
+        try:
+            neopixel.NeoPixel(board.D5, 30)
+        except ImportError as error:
+            hardware.report(str(error))
+    """
+    *_, released, (error,) = events(lib, script, before="del sys.modules['neopixel_write']")
+    assert released == ("D5", "released")
+    assert "NeoPixel_SPI(busio.SPI(SCK, MOSI), 30)" in error
+
+
+def test_without_pixelbuf_the_error_names_the_library_which_then_works(lib, tmp_path):
+    shutil.copy(FAKES / "hardware.py", tmp_path)
+    before = f"sys.path[:] = [{str(lib)!r}, {str(tmp_path)!r}]"
+    with pytest.raises(AssertionError, match="circup install adafruit_pixelbuf"):
+        events(lib, "", before=before)
+    (tmp_path / "adafruit_pixelbuf.py").write_bytes(installed_source("adafruit_pixelbuf"))
+    script = "neopixel.NeoPixel(board.D5, 1, brightness=0.5).fill((10, 20, 30))"
+    assert events(lib, script, before=before)[-1] == ("D5", [10, 5, 15])

@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: MIT
 """Firmware without the module: the fallback, NeoPixel_SPI, and Adafruit's own drivers."""
 
+import re
+
 import pytest
 
 from adafruit_stm32_ws2812 import CHIPS
 from stm32_ws2812_host.virtual.leds import LedStrip
 
+from ..support import Levels
 from .rig import BOARDS, Rig, installed_source, pattern, sent
 
 pytestmark = pytest.mark.circuitpython
@@ -33,6 +36,63 @@ def test_a_script_lights_its_strip_through_neopixel_write(board):
     assert [frame.data for frame in strip.frames][:2] == [pattern(80), bytes(80)]
 
 
+def test_import_star_gives_every_public_name_and_classes_that_can_be_subclassed():
+    script = """
+        from adafruit_stm32_ws2812 import *
+        class Mine(NeoPixel):
+            def __init__(self):
+                self.timing = self._output = "mine"
+                super().__init__(board.A7, 2)
+                self.busy = self._order = self._light = self.wait = "mine"
+        pixels = Mine()
+        pixels[0] = (1, 2, 3)
+        report(pixels.timing, pixels.busy, pixels.engine, repr(pixels), GRBW)
+        report([issubclass(type("A", (c,), {}), c) for c in (NeoPixel_SPI, ParallelNeoPixel, Chip)])
+        report(isinstance(CHIPS["ws2812b"], Chip))
+    """
+    assert Rig("blackpill", script, build="stock").finish() == [
+        *("mine", "mine", "bitbang", "[(1, 2, 3), (0, 0, 0)]", "GRBW"),
+        *([True] * 3, True),
+    ]
+
+
+@on_both_boards
+def test_timing_is_what_neopixel_write_aims_at_and_a_chip_that_it_misses_gets_a_warning(board):
+    levels = Levels()
+    script = """
+        for name in ("ws2812b", "ws2811", "sk6812", "ws2812", "ws2816"):
+            print("chip", name)
+            neopixel.NeoPixel(pin("PB14"), 1, chip=name).deinit()
+        pixels = neopixel.NeoPixel(pin("PB15"), 1)
+        report(tuple(pixels.timing))
+        pixels.fill(0x00AA00)
+        print("shown")
+        time.sleep(1)
+    """
+    rig = Rig(board, script, {"PB15": levels}, build="stock", cost=1)
+    rig.expect("shown")
+    warned = re.findall(r"chip (\w+)\s+Warning: .*NeoPixel_SPI", rig.text)
+    assert warned == ["ws2811", "sk6812", "ws2812", "ws2816"]
+    ((t0h_ns, t1h_ns, period_ns, _),) = rig.reports
+    rise, fall, next_rise, next_fall = [time_ps / 1000 for time_ps, _ in levels.changes[-48:-44]]
+    beyond_aim = [fall - rise - t1h_ns, next_fall - next_rise - t0h_ns]
+    assert all(-15 < loop_ns < 70 for loop_ns in beyond_aim)
+    assert 0 < next_rise - rise - period_ns < 200
+
+
+def test_the_first_releases_module_keeps_its_dma_after_install():
+    lane, strip = LedStrip(8, "RGB"), LedStrip(8, "RGB")
+    script = """
+        lanes = neopixel.ParallelNeoPixel([board.B12, board.B13], 16, pixel_order="RGB")
+        strip = neopixel.NeoPixel(board.B15, 8, pixel_order="RGB", engine="spi", gamma=1)
+        lanes[:], strip[:] = pattern(48), pattern(24, 1)
+        report(strip.engine, lanes.engine, neopixel.NeoPixel(board.B6, 8, dither=True).engine)
+    """
+    rig = Rig("blackpill", script, {"PB12": lane, "PB15": strip}, build="first")
+    assert rig.finish() == ["spi", "gpio", "pwm"]
+    assert (sent(lane), sent(strip)) == ([pattern(24)], [pattern(24, 1)])
+
+
 def test_what_stock_firmware_cannot_do_is_refused_with_the_remedy():
     script = """
         for options in ({"engine": "spi"}, {"chip": "ws2811_400"}, {"dither": True}):
@@ -47,8 +107,9 @@ def test_what_stock_firmware_cannot_do_is_refused_with_the_remedy():
 
 
 @on_both_boards
+@pytest.mark.parametrize("build", ["stock", "loader"])
 @pytest.mark.parametrize("chip", ["universal", "ws2812b_classic", "ws2811_400"])
-def test_neopixel_spi_meets_the_chip_at_the_clock_that_the_bus_gives(board, chip):
+def test_neopixel_spi_meets_the_chip_at_the_clock_that_the_bus_gives(board, chip, build):
     strip = LedStrip(30, "RGB", CHIPS[chip])
     script = f"""{BUS}
         pixels = neopixel.NeoPixel_SPI(bus, 30, pixel_order="RGB", chip="{chip}")
@@ -57,7 +118,7 @@ def test_neopixel_spi_meets_the_chip_at_the_clock_that_the_bus_gives(board, chip
         print("shown")
         time.sleep(1)
     """
-    rig = Rig(board, script, {"PB15": strip}, build="stock", cost=1)
+    rig = Rig(board, script, {"PB15": strip}, build=build, cost=1)
     rig.expect("shown")
     rig.run_ms(1)
     assert sent(strip) == [pattern(90), pattern(90, 1)]

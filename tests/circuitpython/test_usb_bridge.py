@@ -82,3 +82,14 @@ def test_a_reload_leaves_the_strip_lit_and_its_pin_free_for_the_next_host():
     with Bridge(UsbCable(rig)) as second:
         neopixel.NeoPixel(second.pins.PA7, 200, pixel_order="RGB")[:] = pattern(600, 1)
     assert sent(strip)[-1] == pattern(600, 1)
+
+
+def test_the_failsafe_turns_the_leds_off_and_the_computer_gets_them_back():
+    strip, pin = LedStrip(2, "RGB"), SPI_PIN["blackpill"]
+    rig = serving("blackpill", {pin: strip})
+    with Bridge(UsbCable(rig), failsafe=0.2) as bridge:
+        neopixel.NeoPixel(bridge.pins[pin], 2, pixel_order="RGB").fill(9)
+        bridge.wait()
+        rig.machine.run_until(rig.machine.now_ps + round(1.25 * PS_PER_SECOND))
+        assert strip.pixels == [(0, 0, 0)] * 2
+    assert [frame.data for frame in strip.frames] == [b"\0\0\x09" * 2, bytes(6), b"\0\0\x09" * 2]

@@ -7,6 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 import adafruit_stm32_ws2812 as neopixel
+from adafruit_stm32_ws2812 import stock
+from adafruit_stm32_ws2812.strip import Timing
 
 from ..support import noise, sent, show
 
@@ -112,3 +114,17 @@ def test_the_power_pin_is_switched(platform):
     assert platform.outputs[gate].value is True
     pixels.fill(0)
     assert platform.outputs[gate].value is False
+
+
+@pytest.mark.parametrize("name", [name for name in neopixel.CHIPS if name != "tm1814"])
+def test_on_an_f4_chips_that_neopixel_write_misses_still_work_but_get_a_warning(
+    platform, monkeypatch, capsys, name
+):
+    monkeypatch.setattr(stock, "TIMING", Timing(286, 741, 1111, 2930))
+    if name in ("ws2811_400", "ws2813", "apa106", "ws2814", "ws2805"):
+        with pytest.raises(ValueError, match="NeoPixel_SPI"):
+            neopixel.NeoPixel(platform.board.D18, 1, chip=name)
+    else:
+        assert neopixel.NeoPixel(platform.board.D18, 1, chip=name).timing == stock.TIMING
+    missed = name in ("ws2811", "sk6812", "ws2812", "ws2816", "ucs8903")
+    assert ("use NeoPixel_SPI" in capsys.readouterr().out) == missed

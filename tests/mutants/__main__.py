@@ -63,7 +63,7 @@ class Copy:
         return f"caught: {symptom[1]}" if symptom else "caught"
 
     def _mark_images_fresh(self):
-        for image in (self._root / images.IMAGES).glob("*.elf"):
+        for image in (self._root / images.IMAGES).iterdir():
             image.touch()
 
     def _test(self, fault):
