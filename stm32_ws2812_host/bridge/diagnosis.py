@@ -4,7 +4,8 @@
 from collections import defaultdict
 
 from adafruit_stm32_ws2812 import CHIPS
-from adafruit_stm32_ws2812.timing import plan_for, timing_of
+from adafruit_stm32_ws2812.strip import Request
+from adafruit_stm32_ws2812.timing import timing_of
 
 from ..firmware.boards import BOARDS
 from .bridge import Bridge
@@ -38,7 +39,7 @@ def report(bridge: Bridge) -> list[tuple[str, str]]:
         ("Link errors", link_errors(bridge)),
     ]
     for engine, clock_hz in sorted(pins, key=lambda key: (ENGINES.index(key[0]), -key[1])):
-        lines.append((engine, _timing(engine, clock_hz)))
+        lines.append((engine, _timing(bridge, engine, clock_hz)))
         lines.append(("", " ".join(pins[engine, clock_hz])))
     known = BOARDS.get(identity.board)
     warnings = (*known.doubts.values(), *known.caveats.values()) if known else ()
@@ -54,10 +55,11 @@ def link_errors(bridge: Bridge) -> str:
     )
 
 
-def _timing(engine: str, clock_hz: int) -> str:
+def _timing(bridge: Bridge, engine: str, clock_hz: int) -> str:
     clock = f"{clock_hz / 1e6:g} MHz"
+    request = Request((), 1, "GRB", CHIPS["universal"], engine, False, False, None)
     try:
-        timing = timing_of(plan_for(engine, CHIPS["universal"], clock_hz), clock_hz, 0)
+        timing = timing_of(bridge.choose_plan(request, engine, clock_hz), clock_hz, 0)
     except ValueError as error:
         return f"{clock}: {error}"
     text = f"{clock}: 0 is {timing.t0h_ns} ns, 1 is {timing.t1h_ns} ns, of {timing.period_ns} ns"

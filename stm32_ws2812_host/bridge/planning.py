@@ -22,14 +22,12 @@ from .resources import RemoteOutput
 
 #: How far an internal oscillator may be off, as ST trims it.
 OSCILLATOR_TOLERANCE = 0.01
+#: What a pin's slopes can add to a pulse. A zero that is too long is a one, unlike one too short.
+SLOPE_NS = 13
 #: Faster symbols must leave the rest of the CPU to the link, and to strips that are opened later.
 MOST_LOAD = 0.2
 CYCLES_PER_INSTRUCTION = 3  # the pessimistic end
-#: The dividers of each, from slow to fast, and the widths of its symbols.
-SYMBOL_ENGINES: dict[str, tuple[Sequence[int], Sequence[int]]] = {
-    "spi": ((256, 128, 64, 32, 16, 8, 4, 2), range(3, 17)),
-    "uart": (range(63, 7, -1), (5, 10)),
-}
+SPI_DIVIDERS = (256, 128, 64, 32, 16, 8, 4, 2)
 
 
 def choose_plan(
@@ -42,9 +40,9 @@ def choose_plan(
         with suppress(ValueError):  # a pulse on its limit is still better than none
             narrowed = _narrowed(chip, OSCILLATOR_TOLERANCE)
             plan, chip = plan_for(engine, narrowed, hz), narrowed
-    if engine in SYMBOL_ENGINES:
-        plans = (plan, *_shortest_of_each_divider(engine, chip, hz))
-        plan = _fastest_affordable(identity, neighbours, request, engine, plans, hz)
+    if engine == "spi":
+        plans = (plan, *_shortest_of_each_divider(chip, hz))
+        plan = _fastest_affordable(identity, neighbours, request, plans, hz)
 
     def leds(plan: Plan) -> int:
         return leds_in_time(request, timing_of(plan, hz, chip.reset_us))
@@ -57,7 +55,6 @@ def _fastest_affordable(
     identity: Identity,
     neighbours: Iterable[RemoteOutput],
     request: Request,
-    engine: str,
     plans: Sequence[Plan],
     hz: int,
 ) -> Plan:
@@ -76,7 +73,7 @@ def _fastest_affordable(
         if each.engine != "bitbang"  # which never sends beside another strip
     )
     affordable = (
-        plan for plan in plans if load(engine, plan.period, request.dither, bit_s(plan)) <= spare
+        plan for plan in plans if load("spi", plan.period, request.dither, bit_s(plan)) <= spare
     )
     return min((plans[0], *affordable), key=bit_s)  # the first of equals, which is the narrowest
 
@@ -88,23 +85,23 @@ def _narrowed(chip: Chip, tolerance: float) -> Chip:
         return math.ceil(shortest * (1 + tolerance)), math.floor(longest * (1 - tolerance))
 
     narrowed = copy(chip)
-    narrowed.t0h_ns, narrowed.t1h_ns = window(*chip.t0h_ns), window(*chip.t1h_ns)
+    narrowed.t0h_ns = window(chip.t0h_ns[0], chip.t0h_ns[1] - SLOPE_NS)
+    narrowed.t1h_ns = window(*chip.t1h_ns)
     narrowed.min_period_ns *= 1 + tolerance
     narrowed.min_low_ns *= 1 + tolerance
     return narrowed
 
 
-def _shortest_of_each_divider(engine: str, chip: Chip, hz: int) -> Iterator[Plan]:
+def _shortest_of_each_divider(chip: Chip, hz: int) -> Iterator[Plan]:
     """From narrow symbols to wide, with their pulses nearest to the middle of their windows."""
 
     def off_centre(plan: Plan) -> float:
         t0h_ns, t1h_ns, _, _ = timing_of(plan, hz, 0)
         return float(abs(2 * t0h_ns - sum(chip.t0h_ns)) + abs(2 * t1h_ns - sum(chip.t1h_ns)))
 
-    dividers, widths = SYMBOL_ENGINES[engine]
-    for divider in dividers:
+    for divider in SPI_DIVIDERS:
         with suppress(ValueError):
-            width = plan_spi(chip, hz, (divider,), widths).period
+            width = plan_spi(chip, hz, (divider,)).period
             plans = (Plan(divider, *highs, width) for highs in combinations(range(1, width), 2))
             yield min((plan for plan in plans if not misfit(chip, plan, hz)), key=off_centre)
 

@@ -17,3 +17,10 @@ def test_the_gpio_engines_period_is_within_what_is_reported(boards, name):
     mhz, planned_ns, cycles = map(float, re.match(pattern, dict(report(board))["gpio"]).groups())
     period_ns = strip(board, engine="gpio").timing.period_ns
     assert planned_ns < period_ns <= planned_ns + 1000 * cycles / mhz + 1
+
+
+@pytest.mark.parametrize(("name", "engine"), [("blackpill", "spi"), ("nucleo_f072", "pwm")])
+def test_the_timing_is_that_of_the_plan_which_the_bridge_takes(boards, name, engine):
+    board = boards(name)
+    said = dict(report(board))[engine]
+    assert "0 is {} ns, 1 is {} ns, of {} ns".format(*strip(board, engine=engine).timing) in said

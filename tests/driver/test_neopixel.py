@@ -116,7 +116,7 @@ def test_use_after_deinit_is_refused(board, use):
 def test_names_work_in_any_letter_case(boards):
     board = boards("BluePill")
     pixels = neopixel.NeoPixel(board.pins.pa7, 1, chip="WS2812B_Classic", engine="SPI")
-    assert (pixels.engine, pixels.timing) == ("spi", (444, 889, 1333, 50))
+    assert (pixels.engine, pixels.timing) == ("spi", (444, 778, 1222, 50))
     assert board.pins["a7"] == board.pins.PA07 == board.pins.PA7
 
 

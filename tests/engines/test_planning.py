@@ -59,8 +59,8 @@ def test_a_strip_gives_back_its_borrowed_table_and_ring_when_another_needs_the_r
         ("nucleo_f072", "PA14", "uart"),
         ("nucleo_f072", "PA7", "pwm"),
         ("nucleo_g0b1", "PC0", "uart"),
-        ("nucleo_g0b1", "PA7", "spi"),
-        ("bluepill", "PA7", "spi"),
+        ("nucleo_g0b1", "PA7", "pwm"),
+        ("bluepill", "PA7", "gpio"),
     ],
 )
 def test_without_a_crystal_the_timing_holds_on_a_clock_that_is_one_percent_off(
@@ -70,6 +70,10 @@ def test_without_a_crystal_the_timing_holds_on_a_clock_that_is_one_percent_off(
     timing = neopixel.NeoPixel(board.pins[pin], 1, engine=engine).timing
     for error in (0.99, 1.01):
         assert neopixel.CHIPS["universal"].misfit_ns(*(ns * error for ns in timing[:3])) == 0
+
+
+def test_at_64_mhz_spi_keeps_a_zero_on_its_short_limit_and_not_one_near_its_long(boards):
+    assert neopixel.NeoPixel(boards("nucleo_g0b1").pins.PA7, 1).timing[:3] == (250, 750, 1250)
 
 
 def test_that_room_is_given_up_for_a_strip_that_could_not_be_dithered_with_it(boards):

@@ -65,7 +65,7 @@ def test_the_line_idles_but_for_the_pulses_of_the_frames(boards, name, idle):
     assert edges.levels[-97:] == [idle, *[1 - idle, idle] * 48]
     assert edges.levels[:-97] in ([], [0], [FLOATING])  # as a reset left it
     rise, fall, next_rise, next_fall = (time / 1000 for time, _ in edges.changes[-96:-92])
-    expected = {"nucleo_f072": (271, 812, 1354), "nucleo_g0b1": (375, 750, 1250)}[name]
+    expected = {"nucleo_f072": (271, 812, 1354), "nucleo_g0b1": (266, 797, 1328)}[name]
     measured = (fall - rise, next_fall - next_rise, next_rise - rise)
     assert measured == pytest.approx(expected, abs=0.6)
 

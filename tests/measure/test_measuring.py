@@ -138,7 +138,7 @@ def test_a_slow_and_lossy_link_does_not_spoil_the_figures(boards):
     Cable(board).damage_one_byte_in(700)
     found = trial.run_trial(board.pins.PA7, board.pins.PB7, "spi", UNIVERSAL, 8)
     assert board.session.link.parser.damaged
-    assert {round(ns, -2) for ns in found.highs.times_ns} == {300, 700}
+    assert {round(ns / 50) * 50 for ns in found.highs.times_ns} == {350, 750}
     first, second = list(board.leds("PA7").frames)[6:8]
     rest_ns = (second.start_ps - first.start_ps) / 1000 - 8 * 24 * found.planned.period_ns
     assert max(found.pauses.times_ns) == pytest.approx(rest_ns, abs=3000)
@@ -180,7 +180,7 @@ def test_the_command_prints_a_plain_report(monkeypatch):
     lines = [" ".join(line.split()) for line in result.output.splitlines()]
     assert "Jumper PA7 to PB6" in lines
     assert "zero 333 ns 333 ns 200 to 400 ns 10 ns ok" in lines
-    assert ("zero |" + " " + "|" + "_" * 39 + "|", "[-------] [->") in pairwise(lines)
+    assert ("zero |" + " " + "|" + "_" * 36 + "|", "[-------] [->") in pairwise(lines)
     assert lines[-1] == "Result passed: spi, pwm, gpio, bitbang"
 
 
