@@ -13,7 +13,7 @@ SECTIONS
      * tests/engines/test_stack.py works out the worst case from the finished image. */
     .stack (NOLOAD) : {
         stack_bottom = .;
-        . += 1184;
+        . += 1176;
         stack_top = .;
     } > RAM
 
