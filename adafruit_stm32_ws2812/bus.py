@@ -112,7 +112,7 @@ class Bus:
                 f"a frame is {size} SPI bytes, and the bus sends at most {_MAX_WRITE_BYTES} in one "
                 "piece; lower n or frequency"
             )
-        if loadable := loadable_core():
+        if loadable := loadable_core(size):
             self._encode = loadable.encoder(zero, one, plan.period, size)
         else:
             self._encode = encoder(

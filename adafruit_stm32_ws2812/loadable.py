@@ -47,9 +47,8 @@ _REASONS = (
 _POLLS = 2_000_000  # some seconds, and a frame lasts less than one
 _LONGEST_RESET_S = 0.005
 
-if not call(
-    _START, int(stock.PART[6:]), microcontroller.cpu.frequency, bytes([111, 107]), bytearray(b"ok")
-):
+_probe = bytearray(b"ok")  # it and its copy show whether buffers are laid out as the code expects
+if not call(_START, int(stock.PART[6:]), microcontroller.cpu.frequency, bytes(_probe), _probe):
     raise ImportError("no tables for this chip")
 # The heap is freed right after these handlers. Ctrl-C cannot interrupt one that is machine code.
 atexit.register(call, _FINISH)
@@ -112,7 +111,9 @@ class Output:
 
     def write(self, frame: Frame, repeat: bool) -> bool:
         """Returns True, and sends nothing, if the route is lost."""
-        return self._poll(_SEND, frame) == _LOST
+        if (status := self._poll(_SEND, frame)) < 0:
+            raise ValueError("the frame is not the strip's size")
+        return status == _LOST
 
     def wait(self) -> None:
         self._poll(_BUSY, None)

@@ -14,10 +14,10 @@ except ImportError:
 _RAM_WANTED = 24_000
 
 
-def loadable_core() -> Any:
-    """Returns loadable.py, or None."""
+def loadable_core(size: int = 0) -> Any:
+    """Returns loadable.py, or None. It is not loaded if that would leave no room for `size`."""
     loaded = "adafruit_stm32_ws2812.loadable" in sys.modules
-    if not (ON_F4 and (loaded or has_room(_RAM_WANTED))):
+    if not (ON_F4 and (loaded or has_room(_RAM_WANTED + size))):
         return None
     try:
         from ._loadable import call  # noqa: F401, I001 (first, as it is quick to fail)

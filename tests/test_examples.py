@@ -67,7 +67,7 @@ def test_the_spi_bus_example_lights_a_strip(monkeypatch):
     import runpy
     from types import SimpleNamespace
 
-    from .speedups.test_spi_bus import Bus
+    from .speedups.bus import Bus
 
     bus = Bus()
     monkeypatch.setitem(sys.modules, "board", SimpleNamespace(SPI=lambda: bus))

@@ -61,9 +61,13 @@ def test_stock_firmware_drives_two_whites_from_a_bus_and_says_what_the_rest_need
     rig.expect("shown")
     rig.run_ms(1)
     *refusals, on_a_bus = rig.reports
-    need = "needs up-to-date firmware with _stm32_ws2812, or a Bridge"
-    wishes = ("this chip", "invert", "without NeoPixel_SPI, this chip")
-    assert refusals == [f"ValueError: {wish} {need}" for wish in wishes]
+    module = "the built-in module _stm32_ws2812, or a Bridge"
+    dma = f"an F4 with CircuitPython 10.4 and 24 KB of free RAM, {module}"
+    assert refusals == [
+        f"ValueError: this chip needs {module}",
+        f"ValueError: invert needs {dma}",
+        f"ValueError: without NeoPixel_SPI, this chip needs {dma}",
+    ]
     assert "needs NeoPixel, on firmware with _stm32_ws2812" in on_a_bus
     assert sent(leds) == [WIRE["ws2805"]]
 

@@ -14,7 +14,7 @@ from stm32_ws2812_host.cli import main
 
 from ..play.conftest import opened, play
 from ..play.media import listed, png, random_picture
-from ..speedups.test_spi_bus import Bus
+from ..speedups.bus import Bus
 from ..support import frames_in_vcd
 from .release import FIRST, SECOND
 

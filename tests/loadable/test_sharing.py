@@ -6,6 +6,7 @@ from unicorn import UC_HOOK_MEM_READ, UC_HOOK_MEM_WRITE
 
 import adafruit_stm32_ws2812 as neopixel
 
+from ..speedups.bus import Bus
 from ..support import Levels, noise, sent, show
 from .interpreter import APB1ENR, APB2ENR
 
@@ -181,3 +182,21 @@ def test_a_wait_for_dma_that_has_stopped_ends(f4, monkeypatch):
     monkeypatch.setattr(neopixel.loadable, "_POLLS", 50)
     with pytest.raises(TimeoutError, match="create the strip again"):
         pixels.wait()
+
+
+def test_a_frame_of_another_size_from_a_subclass_is_refused(f4):
+    class Short(neopixel.NeoPixel):
+        def _transmit(self, buffer):
+            super()._transmit(buffer[:3])
+
+    with pytest.raises(ValueError, match="not the strip's size"):
+        Short(f4().pin("PA7"), 2).fill(1)
+
+
+@pytest.mark.parametrize(("n", "loaded"), [(100, True), (1000, False)])
+def test_neopixel_spi_does_without_the_machine_code_if_it_needs_the_ram(f4, n, loaded):
+    chip, bus = f4(free_ram=30_000), Bus()
+    before = chip.machine.instructions
+    neopixel.NeoPixel_SPI(bus, n).fill((1, 2, 3))
+    assert bus.leds(n, "GRB", "universal").pixels == [(1, 2, 3)] * n
+    assert (chip.machine.instructions > before) == loaded

@@ -9,7 +9,7 @@ from adafruit_stm32_ws2812.current import Meter
 from adafruit_stm32_ws2812.loader import loadable_core
 
 from ..formats import COLORS, GRB_CHIPS, WIRE
-from ..support import noise, sent, show
+from ..support import PS_PER_US, noise, sent, show
 from .interpreter import BOARDS
 
 ENGINES = {"spi": "PB15", "gpio": "PB6"}
@@ -138,10 +138,12 @@ def test_frames_go_out_whole_before_the_heap_is_freed_even_from_a_later_handler(
     assert sent(leds) == [noise(180), noise(180, 1)]
 
 
-def test_no_interrupt_is_enabled_and_the_vector_table_stays(f4):
+def test_no_interrupt_is_enabled_or_masked_for_long_and_the_vector_table_stays(f4):
     chip = f4()
+    chip.machine.watch_interrupt_mask()
     vector_table = chip.machine.read32(0xE000_ED08)
     for pin in ENGINES.values():
         neopixel.NeoPixel(chip.pin(pin), 10).fill(1)
     assert [chip.machine.read32(0xE000_E100 + 4 * word) for word in range(3)] == [0] * 3
     assert chip.machine.read32(0xE000_ED08) == vector_table
+    assert 0 < chip.machine.longest_masked_ps < PS_PER_US

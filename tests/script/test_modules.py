@@ -10,7 +10,7 @@ import pytest
 
 import adafruit_stm32_ws2812 as driver
 
-from ..speedups.test_spi_bus import Bus
+from ..speedups.bus import Bus
 from ..support import ROOT, cli, sent
 from .rig import launched, run
 
