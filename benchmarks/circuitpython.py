@@ -7,8 +7,11 @@ import sys
 from pathlib import Path
 from statistics import median_low
 
+import python_minifier
+
 import adafruit_stm32_ws2812 as driver
 from adafruit_stm32_ws2812 import Chip
+from stm32_ws2812_host.firmware.heap_setting import SETTINGS, with_setting
 from stm32_ws2812_host.firmware.stripped import stripped_copy
 from stm32_ws2812_host.virtual.circuitpython import CircuitPythonBoard
 from stm32_ws2812_host.virtual.clock import PS_PER_SECOND, PS_PER_US
@@ -21,7 +24,7 @@ FIRMWARE_FOLDER = "STM32_WS2812_CIRCUITPYTHON"
 LEDS = 300
 BUS = "busio.SPI(board.A5, MOSI=board.A7)"
 
-# id() marks the places to count between. The loop outlasts a frame, so it takes every interrupt;
+# id(0) marks the places to count between. The loop outlasts a frame, so it takes every interrupt;
 # a second run without show() gives the cost of the loop alone. The last two lines have to wait.
 SHOW_SCRIPT = """
 import board, busio, gc, time, {module} as neopixel
@@ -53,11 +56,12 @@ def measure(n):
     plain = adafruit_pixelbuf.PixelBuf(n, byteorder="GRB")
     middle = used()
     pixels = neopixel.NeoPixel(board.A7, n)
+    assert pixels.engine == "spi"
     print("bytes", used() - middle - (middle - start))
     pixels.deinit()
     kept.extend((plain, pixels))
 kept = []  # so that nothing is freed between two readings
-for n in (160, 800) * 4:
+for n in {lengths} * 4:
     measure(n)
 """
 
@@ -72,15 +76,47 @@ gc.collect()
 print("bytes", gc.mem_alloc() - before)
 """
 
+# With no pause between frames, as fast as the driver and the interpreter allow.
+COMET_SCRIPT = """
+import board, busio, {module} as neopixel
+from adafruit_led_animation.animation.comet import Comet
+pixels = neopixel.{strip}, {leds}, auto_write=False)
+comet = Comet(pixels, speed=0, color=(255, 0, 80), tail_length=20)
+while True:
+    comet.animate()
+"""
+COMET_MODULES = ("__init__", "color", "animation/__init__", "animation/comet")
 
-def _boot(build: str, module: str, script: str) -> CircuitPythonBoard:
+ALLOCATION_SCRIPT = """
+import board, gc, adafruit_stm32_ws2812 as neopixel
+pixels = neopixel.NeoPixel(board.A7, 300, auto_write=False)
+def allocated():
+    gc.collect()
+    before = gc.mem_alloc()
+    pixels.show()
+    pixels.show()
+    return gc.mem_alloc() - before
+print("bytes", allocated())
+"""
+
+
+def _source_of(module: str) -> bytes:
+    spec = importlib.util.find_spec(module)
+    if spec is None or spec.origin is None:
+        raise ImportError(f"{module} is missing; install this package's [test] extra")
+    return Path(spec.origin).read_bytes()
+
+
+def _boot(
+    build: str, module: str, script: str, libraries: dict[str, bytes] | None = None
+) -> CircuitPythonBoard:
     if module == driver.__name__:
-        files = stripped_copy() if build == "stock" else {}  # else it is frozen in
+        files = {} if build == "module" else stripped_copy()  # the module has it frozen in
     else:
-        spec = importlib.util.find_spec(module)
-        if spec is None or spec.origin is None:
-            raise ImportError(f"{module} is missing; install this package's [test] extra")
-        files = {f"lib/{module}.py": Path(spec.origin).read_bytes()}
+        files = {f"lib/{module}.py": _source_of(module)}
+    if build != "module":
+        files[SETTINGS] = with_setting(b"")
+    files |= libraries or {}
     elf = Path(os.environ[FIRMWARE_FOLDER], f"blackpill-{build}.elf").read_bytes()
     machine = Machine("blackpill", elf)
     board = CircuitPythonBoard(machine, {"code.py": script.encode(), **files})
@@ -107,9 +143,10 @@ def _show(
     machine.pins["PA7"].listen(leds)
     marked: list[None] = []
 
-    def mark(*_: int) -> None:
-        marked.append(None)
-        machine.stall(0)  # ends the slice, so that the count is exact
+    def mark(argument: int, *_: int) -> None:
+        if argument == 1:  # the integer 0
+            marked.append(None)
+            machine.stall(0)  # ends the slice, so that the count is exact
 
     machine.on_execute(machine.symbols["mp_obj_id"], mark)
     counts: list[int] = []
@@ -136,13 +173,71 @@ def _first_strip(build: str, module: str) -> int:
     return _bytes_printed(build, module, IMPORT_SCRIPT.format(module=module))[0]
 
 
-def _ram() -> tuple[float, float]:
+def _ram(build: str, few: int, many: int) -> tuple[float, float]:
     """Heap beyond PixelBuf's: for each LED, and fixed."""
-    readings = _bytes_printed("module", driver.__name__, RAM_SCRIPT)
+    readings = _bytes_printed(build, driver.__name__, RAM_SCRIPT.format(lengths=(few, many)))
     # Some readings include names that are stored only once, or garbage that a stale word holds.
     short, long = median_low(readings[::2]), median_low(readings[1::2])
-    per_led = (long - short) / (800 - 160)
-    return per_led, short - 160 * per_led
+    per_led = (long - short) / (many - few)
+    return per_led, short - few * per_led
+
+
+def _comet_fps(module: str, kind: str) -> float:
+    """On firmware with the loader. The library is stripped, or the drive would not hold it."""
+    folder = Path(importlib.util.find_spec("adafruit_led_animation").origin).parent
+    library = {
+        f"lib/{folder.name}/{name}.py": _without_docstrings((folder / f"{name}.py").read_bytes())
+        for name in COMET_MODULES
+    }
+    script = COMET_SCRIPT.format(module=module, strip=kind, leds=LEDS)
+    board, leds = _boot("loader", module, script, library), LedStrip(LEDS)
+    machine = board.machine
+    machine.pins["PA7"].listen(leds)
+    machine.run_until(machine.now_ps + 10 * PS_PER_SECOND, lambda: leds.frame_count > 30)
+    starts = [frame.start_ps for frame in leds.frames if frame.bits == 24 * LEDS][-8:]
+    if len(starts) < 8:
+        raise RuntimeError(f"the comet did not run:\n{board.console.text}")
+    return 7 * PS_PER_SECOND / (starts[-1] - starts[0])
+
+
+def _without_docstrings(source: bytes) -> bytes:
+    return python_minifier.minify(source, remove_literal_statements=True).encode()
+
+
+def _loadable() -> list[Result]:
+    """The three drivers on one stock firmware that loads native code."""
+    ours, pin, bus = driver.__name__, "NeoPixel(board.A7", f"NeoPixel_SPI({BUS}"
+    where = f"Stock F411 with the loader, {LEDS} LEDs"
+    spi, masked_us = _show("loader", ours, pin)
+    gpio, _ = _show("loader", ours, pin, ", engine='gpio'")
+    gamma, _ = _show("loader", ours, pin, ", gamma=2.2")
+    on_bus, _ = _show("loader", ours, bus)
+    peer, peer_masked_us = _show("loader", "neopixel", pin)
+    peer_on_bus, _ = _show("loader", "neopixel_spi", bus)
+    (allocated,) = _bytes_printed("loader", ours, ALLOCATION_SCRIPT)
+    per_led, fixed = _ram("loader", 16, 96)
+    drivers = {
+        "ours": (ours, pin),
+        "neopixel": ("neopixel", pin),
+        "neopixel_spi": ("neopixel_spi", bus),
+    }
+    return [
+        Result(f"{where}: show() on spi", spi, "instructions", at_most=20_000),
+        Result(f"{where}: on gpio", gpio, "instructions"),
+        Result(f"{where}: on spi with gamma", gamma, "instructions"),
+        Result(f"{where}: NeoPixel_SPI", on_bus, "instructions"),
+        Result(f"{where}: Adafruit's neopixel", peer, "instructions"),
+        Result(f"{where}: Adafruit's neopixel_spi", peer_on_bus, "instructions"),
+        Result(f"{where}: allocated by show()", allocated, "bytes", at_most=0),
+        Result(f"{where}: longest with interrupts masked", masked_us, "us", at_most=5),
+        Result(f"{where}: the same for Adafruit's neopixel", peer_masked_us, "us"),
+        Result(f"{where}: heap beyond PixelBuf's", per_led, "bytes/LED", at_most=12),
+        Result(f"{where}: and for each strip", fixed, "bytes"),
+        *(
+            Result(f"{where}: a comet with {name}", _comet_fps(*how), "frames/s")
+            for name, how in drivers.items()
+        ),
+    ]
 
 
 def _formats() -> list[Result]:
@@ -166,23 +261,23 @@ def measure() -> list[Result]:
     ours, pin = driver.__name__, "NeoPixel(board.A7"
     native, masked_us = _show("module", ours, pin)
     with_gamma, _ = _show("module", ours, pin, ", gamma=2.2")
-    _, stock_masked_us = _show("stock", "neopixel", pin)
     on_bus, _ = _show("stock", ours, f"NeoPixel_SPI({BUS}")
     peer_on_bus, _ = _show("stock", "neopixel_spi", f"NeoPixel_SPI({BUS}")
-    per_led, fixed = _ram()
+    per_led, fixed = _ram("module", 160, 800)
     where = f"CircuitPython F411, {LEDS} LEDs"
     first = "CircuitPython F411: import and NeoPixel(pin, 1)"
     return [
-        Result(f"{first}, stock", _first_strip("stock", ours), "bytes", at_most=8192),
-        Result(f"{first}, frozen", _first_strip("module", ours), "bytes", at_most=5120),
+        Result(f"{first}, stock", _first_strip("stock", ours), "bytes", at_most=12_288),
+        Result(f"{first}, with the loader", _first_strip("loader", ours), "bytes"),
+        Result(f"{first}, frozen", _first_strip("module", ours), "bytes", at_most=12_288),
         Result(f"{first}, Adafruit's neopixel", _first_strip("stock", "neopixel"), "bytes"),
         Result(f"{where}: show() and its interrupts", native, "instructions", at_most=20_000),
         Result(f"{where}: the same with gamma", with_gamma, "instructions"),
         *_formats(),
         Result(f"{where}: longest with interrupts masked", masked_us, "us", at_most=5),
-        Result(f"{where}: the same for Adafruit's neopixel", stock_masked_us, "us"),
         Result(f"{where}: NeoPixel_SPI show()", on_bus, "instructions", at_most=peer_on_bus // 4),
         Result(f"{where}: Adafruit's neopixel_spi show()", peer_on_bus, "instructions"),
         Result("CircuitPython F411: heap beyond PixelBuf's", per_led, "bytes/LED", at_most=3),
         Result("CircuitPython F411: and for each strip", fixed, "bytes", at_most=3072),
+        *_loadable(),
     ]

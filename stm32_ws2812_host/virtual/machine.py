@@ -11,7 +11,7 @@ from unicorn import arm_const as arm
 from .bus_timing import BUS_TIMINGS, BusTiming
 from .chip import Chip
 from .clock import PS_PER_MS
-from .cpu.masking import MAY_CHANGE_MASK, addresses_after
+from .cpu.masking import MAY_CHANGE_MASK, addresses_in
 from .cpu.processor import Cpu
 from .cpu.unicorn_internals import RegisterGroup
 from .elf import Firmware
@@ -247,8 +247,9 @@ class Machine:
             if primask.read() == [0]:
                 since = None
 
-        for address in addresses_after(MAY_CHANGE_MASK, self._firmware):
-            self.cpu.hook(unicorn.UC_HOOK_BLOCK, address, look)
+        for memory in self.fabric.bus.memories:  # code that has been loaded into RAM counts too
+            for address in addresses_in(MAY_CHANGE_MASK, bytes(memory.data), memory.start):
+                self.cpu.hook(unicorn.UC_HOOK_BLOCK, address, look)
 
     def describe(self, pc: int) -> str:
         """An address of code, with the function that it is in."""

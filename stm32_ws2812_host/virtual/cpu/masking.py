@@ -19,7 +19,10 @@ MAY_CHANGE_MASK = re.compile(rb"(?=([\x61-\x63\x71-\x73]\xb6|" + _MSR + rb"))") 
 
 def addresses_after(instructions: re.Pattern[bytes], firmware: Firmware) -> Iterator[int]:
     for section in firmware.sections:
-        for match in instructions.finditer(section.data):
-            address = section.run_address + match.end(1)
-            if address % 2 == 0:
-                yield address
+        yield from addresses_in(instructions, section.data, section.run_address)
+
+
+def addresses_in(instructions: re.Pattern[bytes], code: bytes, start: int) -> Iterator[int]:
+    for match in instructions.finditer(code):
+        if (address := start + match.end(1)) % 2 == 0:
+            yield address
