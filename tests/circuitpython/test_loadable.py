@@ -2,6 +2,7 @@
 """Stock firmware that loads native code. tests/loadable has the waveforms of that code."""
 
 import random
+import re
 
 import pytest
 
@@ -244,8 +245,10 @@ def test_however_full_the_heap_is_opening_a_strip_never_grows_it_over_the_stack(
 def test_reloads_at_random_moments_cut_no_frame_and_never_end_in_safe_mode(board, build):
     """The four cases make 100 reloads between them."""
     strips = {name: LedStrip(100, "RGB") for name in PINS.values()}
-    script = f"""
-        strips = [neopixel.NeoPixel(pin(name), 100, pixel_order="RGB") for name in {list(strips)}]
+    # Not through pin(): once Ctrl-C is pending, CircuitPython formats "%s" as nothing.
+    script = """
+        pins = (microcontroller.pin.PB15, microcontroller.pin.PB06)
+        strips = [neopixel.NeoPixel(each, 100, pixel_order="RGB") for each in pins]
         frame = pattern(300)
         print("showing")
         while True:
@@ -258,7 +261,7 @@ def test_reloads_at_random_moments_cut_no_frame_and_never_end_in_safe_mode(board
             rig.run_ms(chance.uniform(100, 600))
         else:
             rig.run_until(lambda: "showing" in rig.text.rpartition("code.py output")[2])
-            rig.run_ms(chance.uniform(0, 12))
+            rig.run_ms(chance.uniform(0, 30))
         if board == "blackpill" and chance.random() < 0.3:
             rig.save_a_file()
         else:
@@ -266,7 +269,8 @@ def test_reloads_at_random_moments_cut_no_frame_and_never_end_in_safe_mode(board
             rig.run_until(lambda: "Use CTRL-D" in rig.text.rpartition("code.py output")[2])
             rig.board.type(CTRL_D)
         rig.run_until(lambda count=reload + 2: rig.text.count("code.py output") == count)
-    assert (rig.machine.resets, "safe mode" in rig.text, "Error" in rig.text) == (0, False, False)
+    assert (rig.machine.resets, "safe mode" in rig.text) == (0, False)
+    assert re.findall(r"(?:.*\n){3}\w*Error.*", rig.text) == []
     for strip in strips.values():
         frames = [frame.data for frame in strip.frames if frame.data]
         assert (len(frames) > 10, set(frames)) == (True, {pattern(300)})

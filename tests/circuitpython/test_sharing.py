@@ -12,6 +12,7 @@ from .rig import BOARDS, Rig, pattern, sent
 pytestmark = pytest.mark.circuitpython
 on_both_boards = pytest.mark.parametrize("board", BOARDS)
 DAC_LEFT_AND_RIGHT = (0x4000_7408, 0x4000_7414)
+SAMPLES = 10_000
 
 
 @on_both_boards
@@ -175,21 +176,23 @@ def test_the_built_in_neopixel_write_lets_a_dma_frame_finish_first():
     assert other.shown == pattern(600, 1)
 
 
-@pytest.mark.parametrize("build", ["module", "loader"])
-@pytest.mark.parametrize("audio_first", [True, False])
-def test_audioio_plays_in_stereo_while_strips_are_sent(build, audio_first):
+@pytest.mark.parametrize(
+    ("build", "channels", "audio_first"),
+    [("module", 2, True), ("module", 2, False), ("loader", 1, False)],  # each takes 16 KB
+)
+def test_audioio_plays_while_strips_are_sent(build, channels, audio_first):
     """With the module, each of these pins has a route through one of the streams of audioio."""
-    strips = {name: LedStrip(100, "RGB") for name in ("PC12", "PC7", "PB9", "PA1")}
+    strips = {name: LedStrip(30, "RGB") for name in ("PC12", "PC7", "PB9", "PA1")}
     script = f"""
         import array, audiocore, audioio
-        audio = audioio.AudioOut(board.A0, right_channel=board.A1)
+        audio = audioio.AudioOut(board.A0, right_channel=board.A1 if {channels} == 2 else None)
         tone = audiocore.RawSample(array.array("H", [0x4000, 0xC000] * 8), sample_rate=8000)
         if {audio_first}:
             audio.play(tone, loop=True)
-        strips = [neopixel.NeoPixel(pin(name), 100, pixel_order="RGB") for name in {list(strips)}]
+        strips = [neopixel.NeoPixel(pin(name), 30, pixel_order="RGB") for name in {list(strips)}]
         if not audio.playing:
             audio.play(tone, loop=True)
-        frame = pattern(300)
+        frame = pattern(90)
         report(*[pixels.engine for pixels in strips])
         print("playing")
         while audio.playing:
@@ -201,13 +204,13 @@ def test_audioio_plays_in_stereo_while_strips_are_sent(build, audio_first):
         pytest.skip("audioio came to the F4 with CircuitPython 10.3")
     rig.expect("playing")
     # The DAC has no model, so this makes its requests, for longer than audioio's buffer lasts.
-    streams, samples = rig.machine.peripherals["DMA1"].streams[5:7], []
-    for _ in range(2500):
+    streams, samples = rig.machine.peripherals["DMA1"].streams[5 : 5 + channels], []
+    for _ in range(SAMPLES):
         for stream in streams:
             stream.move()
-        samples.append([rig.machine.read32(address) & 0xFFF for address in DAC_LEFT_AND_RIGHT])
-        rig.run_ms(1 / 32)
-    assert samples == [[0x400] * 2, [0xC00] * 2] * 1250
+        samples.append([rig.machine.read32(at) & 0xFFF for at in DAC_LEFT_AND_RIGHT[:channels]])
+        rig.run_ms(1 / 96)
+    assert samples == [[0x400] * channels, [0xC00] * channels] * (SAMPLES // 2)
     assert "bitbang" not in rig.reports
     assert all(leds.frame_count > 2 for leds in strips.values())
-    assert {frame for leds in strips.values() for frame in sent(leds)} == {pattern(300)}
+    assert {frame for leds in strips.values() for frame in sent(leds)} == {pattern(90)}
