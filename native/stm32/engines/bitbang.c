@@ -34,6 +34,9 @@ WS_INLINE void send_bits_and(void (*errand)(void), const struct ws_output *outpu
     uintptr_t low = output->bitbang.low;
     uint32_t raise = pins << 16 * output->inverted, lower = pins << 16 * !output->inverted;
     for (size_t bit = 0; bit < bits; bit++) {
+        if (errand) { // before the first bit too: getting here has taken most of a byte's time
+            errand();
+        }
         uint32_t one = bytes[bit / 8 * stride] >> (~bit & 7) & 1;
         // Hidden from the compiler, it cannot become a condition: every bit has the same period.
         __asm__("" : "+r"(one));
@@ -45,9 +48,6 @@ WS_INLINE void send_bits_and(void (*errand)(void), const struct ws_output *outpu
             : [port] "l"(set_reset), [raise] "l"(raise), [early] "l"(lower & (one - 1)),
               [late] "l"(lower), [first] "r"(first_high), [second] "r"(second_high), [low] "r"(low)
             : "lr", "memory");
-        if (errand) {
-            errand();
-        }
     }
 }
 
