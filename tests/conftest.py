@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: MIT
+import concurrent.futures.thread
 import os
 from contextlib import ExitStack
 
@@ -52,6 +53,12 @@ def pytest_runtest_makereport(item):
     if report.skipped and os.environ.get("CI") and not item.get_closest_marker("circuitpython"):
         report.outcome = "failed"
     return report
+
+
+@pytest.fixture(autouse=True)
+def pools_that_work(monkeypatch):
+    """A script that an earlier test ran in this process has ended every pool, as Python would."""
+    monkeypatch.setattr(concurrent.futures.thread, "_shutdown", False)
 
 
 @pytest.fixture

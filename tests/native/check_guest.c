@@ -93,7 +93,7 @@ static void ticks_resend_a_frame_and_end_with_its_strip(void) {
 // Here the clock runs on while interrupts are masked, and a computer cannot be heard meanwhile.
 static void the_failsafe_takes_no_bit_banged_frame_for_silence(void) {
     struct ws_device device = {.failsafe = {.limit_ms = 200, .heard = true}};
-    struct ws_strip *strip = device.arena.tenants[0].strip = open_strip(BITBANG_ROUTE, 0);
+    struct ws_strip *strip = device.arena.strips[0] = open_strip(BITBANG_ROUTE, 0);
     ws_strip_submit(strip, ws_strip_free_buffer(strip), 0);
     CHECK(!ws_failsafe_pass_time(&device, 0) && ws_strips_poll());
     CHECK(!ws_failsafe_pass_time(&device, 2000));
